@@ -1,0 +1,1 @@
+"""The input state machine, trackers, sweep and limits."""

@@ -1,0 +1,47 @@
+"""A sweep's raw points, with what was known when they were taken."""
+
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+SWEEP_POINTS = 128
+
+
+class Curve:
+    """Volts and amperes in any order, generated current positive."""
+
+    def __init__(
+        self,
+        v: "Sequence[float]",
+        i: "Sequence[float]",
+        irradiance: "float | None" = None,
+        temperature: "float | None" = None,
+        second_of_day: "int | None" = None,
+    ) -> None:
+        self.v = v
+        self.i = i
+        self.count = len(v)
+        self.irradiance = irradiance  # plane of array, W/m2
+        self.temperature = temperature  # module, deg C
+        self.second_of_day = second_of_day  # from any fixed origin: only its recurrence matters
+        # What only a board knows about its own sweep.
+        self.light_drift: float | None = None  # change of light across the sweep, as a share
+        self.amps_error = 0.0  # the largest step error of its converters
+        self.volts_error = 0.0
+
+
+class SweepBuffer(Curve):
+    """A curve whose storage is allocated once and filled by each sweep."""
+
+    def __init__(self) -> None:
+        self._v = array("f", bytes(4 * SWEEP_POINTS))
+        self._i = array("f", bytes(4 * SWEEP_POINTS))
+        super().__init__(self._v, self._i)
+        self.count = 0
+
+    def append(self, volts: float, amps: float) -> None:
+        self._v[self.count] = volts
+        self._i[self.count] = amps
+        self.count += 1

@@ -1,0 +1,110 @@
+"""Raw points to a clean trace: in order along the curve, free of spikes, scaled to about one."""
+
+from ivwatch.numeric import kernels
+from ivwatch.numeric.fit import count_below
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ivwatch.curve.buffer import Curve
+    from ivwatch.numeric import Vector
+
+MIN_POINTS = 10
+_WORKING_POINTS = 256  # longer curves are averaged down to between half this and this
+_SMALLEST, _LARGEST = 1e-9, 1e9  # volts or amperes; products of these fit a 32-bit float
+_SPIKE, _MOST_SPIKES = 0.02, 4
+_MARGIN = 0.05  # how far outside the generating quadrant points are kept
+
+
+class UnusableCurve(ValueError):
+    """The points are not an I-V curve. The message says why."""
+
+
+class Trace:
+    """Points from short circuit to open circuit, in units of `volts` and `amps`."""
+
+    def __init__(self, v: "Vector", i: "Vector", volts: float, amps: float, noise: float) -> None:
+        self.v = v
+        self.i = i
+        self.volts = volts
+        self.amps = amps
+        self.noise = noise  # standard deviation of a point across the curve
+
+
+def condition(curve: "Curve") -> Trace:
+    if len(curve.v) != len(curve.i):
+        raise UnusableCurve(f"{len(curve.v)} voltages but {len(curve.i)} currents")
+    if curve.count < MIN_POINTS:
+        raise UnusableCurve(f"too few points: {curve.count}, where {MIN_POINTS} are needed")
+    v, i = kernels.vector(curve.v)[: curve.count], kernels.vector(curve.i)[: curve.count]
+    if not (kernels.all_finite(v) and kernels.all_finite(i)):
+        raise UnusableCurve("a voltage or current is not a finite number")
+
+    v, i, volts, amps = _scale_and_order(v, i)
+    if _drop_spikes(v, i):  # a spike may have set the scale
+        v, i, volts, amps = _scale_and_order(kernels.affine(v, volts), kernels.affine(i, amps))
+    first, end = count_below(v, -_MARGIN), len(v)
+    while end > first and i[end - 1] < -_MARGIN and i[end - 2] < 0:
+        end -= 1
+    if end - first < MIN_POINTS:
+        raise UnusableCurve("too few points generate power")
+    v, i = v[first:end], i[first:end]
+    block = (len(v) + _WORKING_POINTS - 1) // _WORKING_POINTS
+    if block > 1:
+        v, i = _thin(v, block), _thin(i, block)
+    noise = _noise(v, i)
+    return Trace(kernels.despike(v), kernels.despike(i), volts, amps, noise)
+
+
+def _scale_and_order(v: "Vector", i: "Vector") -> "tuple[Vector, Vector, float, float]":
+    volts, amps = _scale_of(v, "voltage"), _scale_of(i, "current")
+    v, i = kernels.affine(v, 1 / volts), kernels.affine(i, 1 / amps)
+    # v - i rises all along an I-V curve, on its flat part and its steep part alike.
+    v, i = kernels.sort_by(kernels.subtract(v, i), v, i)
+    return v, i, volts, amps
+
+
+def _scale_of(x: "Vector", name: str) -> float:
+    largest = float(x[kernels.argmax(x)])
+    if largest < _SMALLEST:
+        raise UnusableCurve(f"no output: the {name} never rises above zero")
+    if largest > _LARGEST or x[kernels.argmin(x)] < -1e3 * largest:
+        raise UnusableCurve(f"a {name} is out of all proportion")
+    return largest
+
+
+def _drop_spikes(v: "Vector", i: "Vector") -> bool:
+    """Put a neighbour in place of each point that lies far off the way. True if there was one."""
+    dropped = False
+    if v[0] - v[1] > _SPIKE or i[1] - i[0] > _SPIKE:
+        v[0], i[0], dropped = v[1], i[1], True
+    if v[-2] - v[-1] > _SPIKE or i[-1] - i[-2] > _SPIKE:
+        v[-1], i[-1], dropped = v[-2], i[-2], True
+    # Voltage rises and current falls along a true curve, so a running median moves no point.
+    for _ in range(_MOST_SPIKES):
+        off = kernels.add(
+            kernels.subtract(v, kernels.despike(v)), kernels.subtract(i, kernels.despike(i))
+        )
+        worst = kernels.argmax(kernels.multiply(off, off))
+        if abs(off[worst]) < _SPIKE:
+            break
+        v[worst], i[worst], dropped = v[worst - 1], i[worst - 1], True
+    return dropped
+
+
+def _thin(x: "Vector", block: int) -> "Vector":
+    thinned = kernels.block_mean(x, block)
+    left_over = len(x) % block
+    if left_over:  # the last block takes the very last points, which fix Voc
+        thinned[-1] = kernels.mean(x[-block:])
+    return thinned
+
+
+def _noise(v: "Vector", i: "Vector") -> float:
+    """From each point's distance to the chord of its neighbours, robustly."""
+    dv, di = kernels.subtract(v[2:], v[:-2]), kernels.subtract(i[2:], i[:-2])
+    cross = kernels.subtract(
+        kernels.multiply(kernels.subtract(i[1:-1], i[:-2]), dv),
+        kernels.multiply(kernels.subtract(v[1:-1], v[:-2]), di),
+    )
+    length = kernels.at_least(kernels.subtract(dv, di), 1e-6)
+    return 1.2 * kernels.median_size(kernels.divide(cross, length))

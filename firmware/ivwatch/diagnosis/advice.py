@@ -1,0 +1,91 @@
+"""Findings and alarms in plain words."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ivwatch.diagnosis.verdict import Verdict
+
+# name: (title, next action)
+ADVICE = {
+    "shading": (
+        "Shading",
+        "Look for a shadow, leaves or droppings on the modules. If there is none, suspect a "
+        "cracked cell.",
+    ),
+    "shadow": (
+        "A shadow that returns each day",
+        "Visit at this time of day to see what casts it. Trim it, or move the modules it reaches.",
+    ),
+    "fixed_step": (
+        "A step that stays all day",
+        "Clean off any debris. If the step remains, find the cracked or failed cell with a "
+        "thermal camera.",
+    ),
+    "soiling": ("Soiling", "Clean the modules, and check that the irradiance sensor is in plane."),
+    "series_resistance": (
+        "Series resistance",
+        "Find the warm connector, fuse holder or junction box with a thermal camera. Isolate the "
+        "string before opening it: a bad joint can arc.",
+    ),
+    "pid": (
+        "PID",
+        "Compare the Voc of modules at both ends of the string, check the earthing, and ask the "
+        "module maker about PID recovery.",
+    ),
+    "missing_substring": (
+        "Missing substring",
+        "Measure each module's Voc. One that is a third or a half low has a shorted bypass diode.",
+    ),
+    "open_string": (
+        "Open string",
+        "Check for snow, then the string's fuse, isolator and connectors. Never unplug under load.",
+    ),
+    "lagging": (
+        "Lagging input",
+        "Compare this input's modules with the others: look for dirt, a blown fuse or new shade.",
+    ),
+}
+
+# indicator: (sentence, factor)
+_EVIDENCE = {
+    "step_depth": ("the curve has a step {:.1f} % deep", 100),
+    "step_fall": ("the weak cells carry {:.0f} % less current", 100),
+    "light_deficit": ("Isc is {:.0f} % lower than the irradiance sensor promises", 100),
+    "drop": ("the steep part leans over, by {:.1f} % of Voc at full current", 100),
+    "resistance": ("the fitted resistance takes {:.1f} % of Voc more than when new", 100),
+    "knee": ("the knee has sagged by {:.1f} % of Voc", 100),
+    "leak": ("the flat part leaks {:.1f} % of Isc more than when new", 100),
+    "voc_deficit": ("Voc is {:.1f} % lower than the module temperature allows", 100),
+    "drop_shrink": ("the curve is that of a string {:.0f} % shorter", 100),
+    "crowding": ("the cells still connected carry their full current", 1),
+}
+
+_SIZES = (
+    ("added_ohms", "{:.3g} ohm added"),
+    ("shaded_pct", "about {:.0f} % of the string"),
+    ("missing_pct", "about {:.0f} % missing"),
+    ("power_loss_pct", "{:.1f} % of the power lost"),
+)
+
+
+def explain(fault: str, verdict: "Verdict") -> "dict[str, Any]":
+    finding = verdict.findings[fault]
+    result = describe(fault, finding.size)
+    result["evidence"] = [
+        _EVIDENCE[name][0].format(verdict.indicators[name] * _EVIDENCE[name][1])
+        for name in finding.evidence
+        if name in _EVIDENCE
+    ]
+    return result
+
+
+def describe(fault: str, size: "dict[str, float]") -> "dict[str, Any]":
+    title, action = ADVICE[fault]
+    parts = [text.format(size[key]) for key, text in _SIZES if key in size]
+    return {
+        "fault": fault,
+        "summary": title + ": " + ", ".join(parts) if parts else title,
+        "size": size,
+        "action": action,
+    }

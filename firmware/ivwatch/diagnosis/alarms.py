@@ -1,0 +1,60 @@
+"""Alarms that latch and clear over several sweeps, so that one odd sweep calls nobody out."""
+
+from ivwatch.diagnosis.verdict import (
+    MISSING_SUBSTRING,
+    OPEN_STRING,
+    PID,
+    SERIES_RESISTANCE,
+    SHADING,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+SHADOW = "shadow"
+FIXED_STEP = "fixed_step"
+SOILING = "soiling"
+LAGGING = "lagging"
+
+# How many more sweeps must be for an alarm than against it to raise it, or the reverse to clear it.
+SWEEPS_TO_LATCH = {
+    SHADING: 2,
+    SHADOW: 1,  # these two are named only after a day of evidence
+    FIXED_STEP: 1,
+    SOILING: 6,
+    SERIES_RESISTANCE: 6,
+    PID: 6,
+    MISSING_SUBSTRING: 8,
+    OPEN_STRING: 4,
+    LAGGING: 12,
+}
+
+
+class Alarms:
+    def __init__(self, notify: "Callable[[str, str], None]") -> None:
+        self._notify = notify
+        self._votes = {name: 0 for name in SWEEPS_TO_LATCH}  # noqa: C420
+        self.active: dict[str, dict[str, float]] = {}  # each with its latest size
+
+    def vote(self, name: str, present: bool, size: "dict[str, float] | None" = None) -> None:
+        needed = SWEEPS_TO_LATCH[name]
+        self._votes[name] = votes = min(max(self._votes[name] + (1 if present else -1), 0), needed)
+        if present and (votes == needed or name in self.active):
+            if name not in self.active:
+                self._notify("alarm", name)
+            self.active[name] = size or {}
+        elif votes == 0:
+            self.clear(name)
+
+    def clear(self, name: str) -> None:
+        self._votes[name] = 0
+        if name in self.active:
+            del self.active[name]
+            self._notify("cleared", name)
+
+    def as_list(self) -> "list[dict[str, Any]]":
+        from ivwatch.diagnosis.advice import describe
+
+        return [describe(name, self.active[name]) for name in sorted(self.active)]

@@ -1,0 +1,74 @@
+"""The per-unit indicators that the rules read. A sound array has them all near zero.
+
+An indicator ending in `_sigmas` is its namesake over the scatter expected of a sound sweep.
+"""
+
+import math
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ivwatch.curve.shape import Shape
+    from ivwatch.curve.steps import Steps
+    from ivwatch.diagnosis.baseline import Baseline
+
+# Losing a share s of the cells narrows the curve by s, while its lower Voc, read as heat,
+# promises one that is wider by this much of s.
+_WIDTH_PER_WARMTH = 0.8
+
+
+def step_indicators(steps: "Steps", noise: float) -> "dict[str, float]":
+    return {
+        "step_depth": steps.depth,  # below the concave hull, in Isc or Voc
+        "step_sigmas": steps.depth / max(noise, 1e-4),
+        "step_fall": 1 - steps.level / max(steps.top, 0.01),  # the current the weak cells lack
+    }
+
+
+def light_indicators(baseline: "Baseline", amps: float, irradiance: float) -> "dict[str, float]":
+    trend, terms = baseline.trends["light"], baseline.light_terms(irradiance)
+    excess = baseline.light_excess(amps, irradiance) - trend.value(terms)
+    return {
+        "light_deficit": 1 - math.exp(excess),  # the share of Isc missing, by the sensor
+        "light_sigmas": -excess / trend.sigma(terms),
+    }
+
+
+def voc_indicators(baseline: "Baseline", shape: "Shape", temperature: float) -> "dict[str, float]":
+    trend, terms = baseline.trends["voc"], baseline.voc_terms(shape.amps, temperature)
+    deficit = trend.value(terms) - baseline.voc_excess(shape.voc, terms)
+    return {"voc_deficit": deficit, "voc_sigmas": deficit / trend.sigma(terms)}
+
+
+def shape_indicators(
+    baseline: "Baseline", shape: "Shape", light_deficit: float
+) -> "dict[str, float]":
+    terms = baseline.terms(shape.amps, shape.voc)
+    indicators = {}
+    expected = {}
+    excess = {}
+    for name in ("drop", "knee", "resistance", "leak"):
+        unit = baseline.amps if name == "leak" else baseline.volts
+        expected[name] = baseline.expect(name, terms)
+        excess[name] = getattr(shape, name) / unit - expected[name]
+        indicators[name + "_sigmas"] = excess[name] / baseline.trends[name].sigma(terms)
+
+    # Ohms and siemens are scaled to one sun, so that a fault has one size in any light.
+    suns = shape.amps / baseline.one_sun_amps
+    indicators["drop"] = excess["drop"] / suns
+    indicators["resistance"] = excess["resistance"] / suns
+    indicators["leak"] = excess["leak"] * baseline.amps / baseline.one_sun_amps
+    indicators["knee"] = knee = excess["knee"]
+    indicators["knee_per_drop"] = knee / max(excess["drop"], 0.001)
+    indicators["knee_per_resistance"] = knee / max(excess["resistance"], 0.001)
+
+    # Each of these reads as the share of the cells that is missing.
+    for name in ("drop", "knee"):
+        kept = max(1 + excess[name] / max(expected[name], 0.01), 0.0)
+        indicators[name + "_shrink"] = (1 - kept) / (1 + _WIDTH_PER_WARMTH * kept)
+    indicators["shrink_sigmas"] = -indicators["drop_sigmas"]
+
+    if light_deficit > 0.05:
+        # 1 if the cells still carry the current that the sensor promises; 0 if they are shaded.
+        missing_light = (1 + terms[1]) * light_deficit / max(1 - light_deficit, 0.01)
+        indicators["crowding"] = excess["drop"] / (baseline.resistance * missing_light)
+    return indicators

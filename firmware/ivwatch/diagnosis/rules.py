@@ -1,0 +1,95 @@
+"""The rule bases. `indicators.py` defines each indicator; all are per-unit or in sigmas.
+
+A set reads: phrase: (false at, true at). The thresholds come from `ivwatch bench diagnosis`.
+"""
+
+from ivwatch.diagnosis.fuzzy import Classifier
+
+SHADING = Classifier(
+    sets={
+        "step_depth is deep": (0.001, 0.012),
+        "step_sigmas is clear": (1.0, 5.0),
+        "step_fall is large": (0.015, 0.045),
+        "light_deficit is large": (0.02, 0.11),
+        "light_sigmas is clear": (2.0, 8.0),
+    },
+    rules=(
+        "step_depth is deep and step_sigmas is clear and step_fall is large",
+        "light_deficit is large and light_sigmas is clear",
+    ),
+    threshold=0.5,
+)
+
+SERIES_RESISTANCE = Classifier(
+    sets={
+        "drop is high": (0.002, 0.018),
+        "drop_sigmas is clear": (1.0, 5.0),
+        "knee_per_drop is small": (0.55, 0.15),
+        "resistance is high": (0.002, 0.018),
+        "resistance_sigmas is clear": (1.0, 5.0),
+        "knee_per_resistance is bounded": (9.0, 3.0),
+    },
+    rules=(
+        # A resistor steepens the fall from Voc and leaves the knee as it was.
+        "drop is high and drop_sigmas is clear and knee_per_drop is small",
+        # Leakage has rounded the knee too: only the fitted resistance tells the two apart.
+        "drop is high and resistance is high and resistance_sigmas is clear"
+        " and knee_per_resistance is bounded",
+    ),
+    threshold=0.5,
+)
+
+PID = Classifier(
+    sets={
+        "knee is round": (0.001, 0.009),
+        "knee is soft": (0.0, 0.005),
+        "knee_sigmas is clear": (1.0, 6.0),
+        "knee_per_drop is large": (0.0, 0.3),
+        "leak is high": (0.01, 0.06),
+        "leak is raised": (0.005, 0.035),
+        "leak_sigmas is clear": (1.0, 6.0),
+        "drop is moderate": (0.3, 0.1),  # a huge resistor drags the knee into the flat part
+    },
+    rules=(
+        # Recombination, or a few badly shunted cells.
+        "knee is round and knee_sigmas is clear and knee_per_drop is large and drop is moderate",
+        # Most cells shunted.
+        "leak is high and leak_sigmas is clear and drop is moderate",
+        # Shunts graded along the string: some of each.
+        "knee is soft and leak is raised and leak_sigmas is clear and drop is moderate",
+    ),
+    threshold=0.5,
+)
+
+MISSING_SUBSTRING = Classifier(
+    sets={
+        "voc_deficit is large": (0.008, 0.03),
+        "voc_sigmas is clear": (1.0, 5.0),
+        "drop_shrink is some": (0.002, 0.016),
+        "drop_shrink is large": (0.015, 0.045),
+        "shrink_sigmas is clear": (1.0, 6.0),
+        "knee_shrink is some": (0.0, 0.03),
+    },
+    rules=(
+        # The shape must agree, or a temperature sensor that fell off would raise this.
+        "voc_deficit is large and voc_sigmas is clear and drop_shrink is some",
+        # Heat lowers Voc too, but it widens the curve; lost cells narrow it.
+        "drop_shrink is large and shrink_sigmas is clear and knee_shrink is some",
+    ),
+    threshold=0.5,
+)
+
+OPEN_STRING = Classifier(
+    sets={
+        "light_deficit is large": (0.08, 0.2),
+        "light_sigmas is clear": (2.0, 6.0),
+        "crowding is high": (0.2, 1.0),
+        "drop_sigmas is clear": (1.0, 5.0),
+    },
+    rules=(
+        # Shade lowers the current in every cell; the strings left after one opens still run full.
+        "light_deficit is large and light_sigmas is clear and crowding is high"
+        " and drop_sigmas is clear",
+    ),
+    threshold=0.5,
+)

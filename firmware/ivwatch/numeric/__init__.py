@@ -1,0 +1,20 @@
+"""Array kernels: `vector` where there is ulab (or NumPy), else its twin `plain`.
+
+A vector is whatever `kernels.vector` returns. Callers may index it, slice it and take its length;
+all arithmetic goes through the kernels.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, TypeAlias
+
+    Vector: TypeAlias = Any
+
+    from ivwatch.numeric import plain as kernels
+else:
+    try:
+        from ivwatch.numeric import vector as kernels
+    except ImportError:
+        from ivwatch.numeric import plain as kernels
+
+__all__ = ["Vector", "kernels"]
