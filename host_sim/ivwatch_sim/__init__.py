@@ -1,0 +1,1 @@
+"""The simulator. MicroPython imports this file too, so it imports nothing."""

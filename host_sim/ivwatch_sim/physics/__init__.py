@@ -1,0 +1,1 @@
+"""Array physics on CPython: cells, strings, faults and weather."""

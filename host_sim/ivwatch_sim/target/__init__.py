@@ -1,0 +1,1 @@
+"""Code that runs beside the firmware, in its interpreter: MicroPython-compatible."""

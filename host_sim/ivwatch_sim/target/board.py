@@ -1,0 +1,87 @@
+"""The virtual board. The firmware gets only what converters and sensors would give it."""
+
+from ivwatch.hardware import Limits
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ivwatch_sim.target.converter import Converter
+
+_WIDE_CODES = 1024  # an RP2040 has a wide step in the middle of each quarter of its range
+
+
+class Noise:
+    """Unit Gaussian noise from a table, so that every runtime draws the same numbers."""
+
+    def __init__(self, table: "Sequence[float]") -> None:
+        self._table = table
+        self._size = len(table)
+        self._state = 1
+
+    def draw(self) -> float:
+        self._state = state = self._state * 1021 % 1048573
+        return self._table[state % self._size]
+
+
+class Adc:
+    def __init__(self, full_scale: float, design: "dict[str, Any]", noise: Noise) -> None:
+        self._top: int = (1 << design["adc_bits"]) - 1
+        self.lsb: float = full_scale / self._top
+        self._noise_lsb: float = design["noise_lsb"]
+        self._wide_lsb: int = design["wide_step_lsb"]
+        self._draw = noise.draw
+        self.error = self.lsb * (self._wide_lsb or 0.5)
+
+    def read(self, value: float) -> float:
+        code = int(value / self.lsb + self._noise_lsb * self._draw() + 0.5)
+        if self._wide_lsb and 0 <= code % _WIDE_CODES - _WIDE_CODES // 2 < self._wide_lsb:
+            code -= code % _WIDE_CODES - _WIDE_CODES // 2
+        return (0 if code < 0 else code if code < self._top else self._top) * self.lsb
+
+
+class VirtualStage:
+    def __init__(self, converter: "Converter", design: "dict[str, Any]", noise: Noise) -> None:
+        self._converter = converter
+        self._voltmeter = Adc(design["volts_full_scale"], design, noise)
+        self._ammeter = Adc(design["amps_full_scale"], design, noise)
+        self.limits = Limits(
+            volts_error=self._voltmeter.error, amps_error=self._ammeter.error, **design["limits"]
+        )
+
+    def enable(self, on: bool) -> None:
+        self._converter.enabled = on
+
+    def command(self, volts: float) -> None:
+        self._converter.command(volts)
+
+    def read(self) -> "tuple[float, float]":
+        converter = self._converter
+        return self._voltmeter.read(converter.volts), self._ammeter.read(converter.drawn_amps)
+
+
+class VirtualBoard:
+    def __init__(
+        self, converters: "Sequence[Converter]", design: "dict[str, Any]", noise: Noise
+    ) -> None:
+        self.stages = tuple(VirtualStage(converter, design, noise) for converter in converters)
+        self._source = converters[0].source
+        self._sensors = design["sensors"]
+        self._noise = noise
+        self.watchdog_feeds = 0
+
+    def irradiance(self) -> "float | None":
+        if not self._sensors["irradiance"]:
+            return None
+        error: float = self._sensors["irradiance_noise"] * self._noise.draw()
+        return self._source.irradiance() * (1 + error)
+
+    def temperature(self) -> "float | None":
+        if not self._sensors["temperature"]:
+            return None
+        error: float = self._sensors["temperature_noise_k"] * self._noise.draw()
+        return self._source.temperature() + error
+
+    def feed_watchdog(self) -> None:
+        self.watchdog_feeds += 1

@@ -1,0 +1,74 @@
+"""The firmware on a virtual board, stepped through simulated time."""
+
+from ivwatch.app import App
+from ivwatch.clock import TICKS_MASK
+from ivwatch.store.settings import Settings
+from ivwatch_sim.target.board import Noise, VirtualBoard
+from ivwatch_sim.target.converter import Converter
+from ivwatch_sim.target.source import Source, unpack
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.verdict import Verdict
+
+
+class Rig:
+    def __init__(self, design: "dict[str, Any]", settings: "dict[str, Any]", start_ms: int) -> None:
+        self.converters = [Converter(Source(), design) for _ in range(design["inputs"])]
+        self.board = VirtualBoard(self.converters, design, Noise(unpack(design["noise"])))
+        self.app = App(self.board, Settings(settings))
+        self.app.survey.on_verdict = self._record
+        self.now_ms = self._start_ms = self._due_ms = start_ms
+        self._tick_offset: int = design["first_tick_ms"] - start_ms
+        self._sweeps: list[dict[str, Any]] = []
+        self._events_sent = 0
+
+    def run(self, frames: "list[list[list[Any]]]", until_ms: int) -> "dict[str, Any]":
+        """Take each input's new frames, run to `until_ms`, and report what happened."""
+        for converter, new in zip(self.converters, frames):
+            converter.source.extend(new)
+        self.advance(until_ms)
+        app = self.app
+        events = app.events.since(self._events_sent)
+        self._events_sent = app.events.count
+        sweeps, self._sweeps = self._sweeps, []
+        return {
+            "sweeps": sweeps,
+            "events": [[self._start_ms + 1000 * event[1]] + list(event[2:]) for event in events],
+            "joules": [converter.joules for converter in self.converters],
+            "volts": [converter.volts for converter in self.converters],
+        }
+
+    def advance(self, until_ms: int) -> None:
+        step, converters, offset = self.app.step, self.converters, self._tick_offset
+        now_ms, due_ms = self.now_ms, self._due_ms
+        while now_ms < until_ms:
+            next_ms = due_ms if due_ms < until_ms else until_ms
+            for converter in converters:
+                converter.advance(next_ms, next_ms - now_ms)
+            self.now_ms = now_ms = next_ms
+            if now_ms == due_ms:
+                due_ms += step((now_ms + offset) & TICKS_MASK)
+        self._due_ms = due_ms
+
+    def summary(self) -> "list[dict[str, Any]]":
+        return [
+            {
+                "state": source.state,
+                "sweeps": source.sweeps,
+                "metered_wh": source.energy.wh,
+                "commissioned": monitor.baseline is not None,
+                "alarms": monitor.alarms.as_list(),
+            }
+            for source, monitor in zip(self.app.inputs, self.app.monitors)
+        ]
+
+    def _record(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
+        sweep = verdict.as_dict()
+        sweep["ms"], sweep["input"] = self.now_ms, index + 1
+        sweep["v"] = [curve.v[k] for k in range(curve.count)]
+        sweep["i"] = [curve.i[k] for k in range(curve.count)]
+        self._sweeps.append(sweep)

@@ -1,0 +1,74 @@
+"""The simulated array as the virtual board sees it: I-V tables at moments in time."""
+
+import sys
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+if TYPE_CHECKING or sys.implementation.name == "cpython":
+    from binascii import a2b_base64
+else:  # the built-in one: the WebAssembly build hides it behind a slow copy in Python
+    from ubinascii import a2b_base64
+
+
+def unpack(text: str) -> "array[float]":
+    """32-bit floats from base64, which MicroPython reads far faster than JSON numbers."""
+    return array("f", a2b_base64(text))
+
+
+class Frame:
+    def __init__(self, fields: "list[Any]") -> None:
+        self.ms: int = fields[0]
+        self.irradiance: float = fields[1]
+        self.temperature: float = fields[2]
+        self.voc: float = fields[3]
+        self.amps = unpack(fields[4])  # at even shares of Voc
+
+
+class Source:
+    """Between two frames, Voc and the current at each share of Voc change linearly."""
+
+    def __init__(self) -> None:
+        self._frames: list[Frame] = []
+        self._until_ms = -1
+        self._blend = 0.0
+        self.voc = 0.0
+
+    def extend(self, frames: "list[list[Any]]") -> None:
+        self._frames.extend([Frame(fields) for fields in frames])
+        self._until_ms = -1
+
+    def seek(self, now_ms: int) -> None:
+        if now_ms > self._until_ms:
+            frames = self._frames
+            while len(frames) > 2 and frames[1].ms < now_ms:
+                frames.pop(0)
+            self._early, self._late = frames[0], frames[1]
+            self._until_ms = self._late.ms
+            self._last_index = len(self._early.amps) - 1
+        early, late = self._early, self._late
+        self._blend = blend = (now_ms - early.ms) / (late.ms - early.ms)
+        self.voc = early.voc + (late.voc - early.voc) * blend
+
+    def amps(self, volts: float) -> float:
+        if volts >= self.voc:
+            return 0.0
+        place = volts / self.voc * self._last_index
+        index = int(place)
+        if index >= self._last_index:
+            return 0.0
+        place -= index
+        early, late = self._early.amps, self._late.amps
+        before = early[index] + (early[index + 1] - early[index]) * place
+        after = late[index] + (late[index + 1] - late[index]) * place
+        return before + (after - before) * self._blend
+
+    def irradiance(self) -> float:
+        early, late = self._early.irradiance, self._late.irradiance
+        return early + (late - early) * self._blend
+
+    def temperature(self) -> float:
+        early, late = self._early.temperature, self._late.temperature
+        return early + (late - early) * self._blend

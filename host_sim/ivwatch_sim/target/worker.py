@@ -1,0 +1,40 @@
+"""Answers the host's calls inside the firmware's interpreter."""
+
+import json
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.subject: Any = None
+
+    def call(self, method: str, arguments: "list[Any]") -> "Any":
+        if method == "open_desk":
+            from ivwatch_sim.target.desk import Desk
+
+            self.subject = Desk()
+        elif method == "open_rig":
+            from ivwatch_sim.target.rig import Rig
+
+            self.subject = Rig(*arguments)
+        else:
+            return getattr(self.subject, method)(*arguments)
+        return None
+
+    def answer(self, request: "str | bytes") -> str:
+        return json.dumps(self.call(*json.loads(request)))
+
+
+def serve() -> None:
+    """Each request is a line with its length, then that much JSON; each answer is a line."""
+    worker = Worker()
+    while True:
+        header = sys.stdin.readline()
+        if not header:
+            return
+        request = sys.stdin.buffer.read(int(header))
+        print(worker.answer(request))
