@@ -1,0 +1,1 @@
+"""The ivwatch command and its host-side tools."""

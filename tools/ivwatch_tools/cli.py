@@ -1,0 +1,108 @@
+"""The ivwatch command: its options, and the exit codes of the command contract."""
+
+import argparse
+import codecs
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ivwatch import __version__
+from ivwatch.store.settings import TRACKERS
+from ivwatch_sim.errors import InputError
+from ivwatch_sim.runtimes import RUNTIMES
+from ivwatch_tools.terminal import BAD_INPUT, say
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parser().parse_args(argv)
+        command = importlib.import_module(f"ivwatch_tools.commands.{arguments.command}")
+        code = int(command.run(arguments))
+        sys.stdout.flush()
+        return code
+    except InputError as error:
+        say(str(error))
+        return BAD_INPUT
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+
+
+def parser() -> argparse.ArgumentParser:
+    root = _Parser(prog="ivwatch", description="Track, sweep and diagnose a solar array.")
+    root.add_argument("--version", action="version", version=f"ivwatch {__version__}")
+    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=purpose, description=purpose)
+        added.add_argument("--json", action="store_true", help="print JSON instead of text")
+        return added
+
+    demo = command("demo", "run the firmware through commissioning and three faults")
+    _add_runtime(demo, None)
+    _add_report(demo, Path("ivwatch-demo.html"))
+
+    diagnose = command("diagnose", "judge the I-V curves in files or folders")
+    diagnose.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    diagnose.add_argument(
+        "--commission", type=Path, metavar="FILE", help="curves of the same array when sound"
+    )
+    _add_runtime(diagnose, "cpython")
+    _add_report(diagnose, None)
+    _add_reading(diagnose)
+
+    simulate = command("simulate", "run the firmware on a simulated array")
+    simulate.add_argument("scenario", metavar="SCENARIO", help="a TOML file, or a shipped name")
+    simulate.add_argument("--tracker", choices=TRACKERS, help="overrides the scenario's")
+    _add_runtime(simulate, "cpython")
+    _add_report(simulate, None)
+    return root
+
+
+def _add_runtime(command: argparse.ArgumentParser, default: str | None) -> None:
+    purpose = f"the firmware's interpreter (default: {default or 'micropython, if installed'})"
+    command.add_argument("--runtime", choices=RUNTIMES, default=default, help=purpose)
+
+
+def _add_report(command: argparse.ArgumentParser, default: Path | None) -> None:
+    command.add_argument(
+        "--report", type=Path, default=default, metavar="OUT.html", help="write an HTML page"
+    )
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("where a file leaves something open")
+    group.add_argument(
+        "--columns", type=_columns, metavar="V,I", help="headings, or numbers counted from 1"
+    )
+    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
+    group.add_argument("--current-unit", choices=("A", "mA", "uA"))
+    group.add_argument("--encoding", type=_encoding, help="such as cp1250 or shift_jis")
+
+
+def _columns(text: str) -> tuple[str, str]:
+    names = [name.strip() for name in text.split(",")]
+    if len(names) != 2 or names[0] == names[1] or not all(name.strip("0") for name in names):
+        raise argparse.ArgumentTypeError("needs two headings or two numbers from 1, as in 2,1")
+    return names[0], names[1]
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(codecs.lookup(name).name)
+        return name
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"unknown encoding '{name}'") from None

@@ -1,0 +1,16 @@
+"""The options that every command which reads curve files shares."""
+
+from argparse import Namespace
+
+from ivwatch_tools.readers import ReadOptions
+from ivwatch_tools.terminal import say
+
+
+def read_options(arguments: Namespace) -> ReadOptions:
+    return ReadOptions(
+        columns=arguments.columns,
+        decimal={"point": ".", "comma": ",", None: None}[arguments.decimal],
+        encoding=arguments.encoding,
+        current_unit=arguments.current_unit,
+        warn=say,
+    )

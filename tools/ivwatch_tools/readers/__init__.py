@@ -1,0 +1,6 @@
+"""Reading I-V curves from the files people have."""
+
+from ivwatch_tools.readers.files import expand, read_curves
+from ivwatch_tools.readers.record import ReadOptions, Record
+
+__all__ = ["ReadOptions", "Record", "expand", "read_curves"]

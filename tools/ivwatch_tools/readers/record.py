@@ -1,0 +1,55 @@
+"""What the readers take and give."""
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+MOST_POINTS = 50_000  # in one curve
+
+Row = tuple[int, list[str]]  # line or row number, and cells
+
+
+def _warn(message: str) -> None:
+    print(f"ivwatch: {message}", file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file may leave open."""
+
+    columns: tuple[str, str] | None = None  # of voltage and current: headings, or numbers from 1
+    decimal: str | None = None  # "." or ","
+    encoding: str | None = None
+    current_unit: str | None = None
+    warn: Callable[[str], None] = _warn
+
+
+@dataclass
+class Record:
+    """One curve in volts and amperes, generated current positive; or why it could not be read."""
+
+    name: str
+    v: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    i: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    irradiance: float | None = None
+    temperature: float | None = None
+    time: str | None = None
+    problem: str | None = None
+    file: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A text file or a worksheet, which can be read more than once."""
+
+    place: str  # how messages name it
+    name: str  # how its only curve is named
+    unit: str  # "line" or "row"
+    rows: Callable[[], Iterator[Row]]  # without the empty ones
+    typed: bool = False  # its numbers were stored as numbers, so they have a decimal point
+
+    def at(self, number: int) -> str:
+        return f"{self.unit} {number}"

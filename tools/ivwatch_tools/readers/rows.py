@@ -1,0 +1,90 @@
+"""Curves that run along rows: a labelled row of voltages next to one of currents."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ivwatch_tools.readers import headings, preamble
+from ivwatch_tools.readers.columns import too_many_points
+from ivwatch_tools.readers.layout import HEAD_ROWS, column_for, row_label
+from ivwatch_tools.readers.numbers import NotANumber, looks_numeric, number
+from ivwatch_tools.readers.record import MOST_POINTS, ReadOptions, Record, Sheet
+
+
+@dataclass(frozen=True)
+class _Half:
+    line: int
+    quantity: str
+    name: str
+    values: NDArray[np.float64]
+    problem: str | None
+
+
+def row_records(sheet: Sheet, decimal: str, options: ReadOptions) -> Iterator[Record]:
+    waiting: _Half | None = None
+    notes: list[list[str]] = []
+    for line, cells in sheet.rows():
+        label = row_label(cells)
+        if label is None:
+            notes = [*notes[-HEAD_ROWS:], cells]
+            continue
+        if label[1].corrected:
+            continue
+        half = _half(sheet, line, cells, *label, decimal, options)
+        if waiting is None or waiting.quantity == half.quantity:
+            if waiting:
+                yield _unpaired(sheet, waiting)
+            waiting = half
+            continue
+        yield _record(sheet, waiting, half, preamble.conditions(notes, decimal))
+        waiting, notes = None, []
+    if waiting:
+        yield _unpaired(sheet, waiting)
+
+
+def _half(
+    sheet: Sheet,
+    line: int,
+    cells: list[str],
+    index: int,
+    heading: headings.Heading,
+    decimal: str,
+    options: ReadOptions,
+) -> _Half:
+    rest = cells[index + 1 :]
+    if len(rest) > MOST_POINTS:
+        raise too_many_points(sheet, line)
+    if rest[0] and not looks_numeric(rest[0]):  # the unit, in a cell of its own
+        heading = headings.parse(f"{cells[index]} [{rest[0].strip('[]()')}]") or heading
+        rest[0] = ""
+    gain = column_for(index, heading, f"{sheet.place}: {sheet.at(line)}", options).gain
+    name = " ".join(cell for cell in cells[:index] if cell) or heading.tag
+    try:
+        values = np.array([number(cell, decimal) for cell in rest]) * gain
+    except NotANumber as error:
+        return _Half(line, heading.quantity, name, np.empty(0), f"{sheet.at(line)}: {error}")
+    filled = np.flatnonzero(~np.isnan(values))
+    return _Half(line, heading.quantity, name, values[filled[0] : filled[-1] + 1], None)
+
+
+def _record(sheet: Sheet, first: _Half, second: _Half, stated: dict[str, float]) -> Record:
+    v, i = (first, second) if first.quantity == headings.VOLTAGE else (second, first)
+    record = Record(first.name or second.name or f"{sheet.name}:{first.line}")
+    record.irradiance = stated.get(headings.IRRADIANCE)
+    record.temperature = stated.get(headings.TEMPERATURE)
+    record.problem = first.problem or second.problem
+    if len(v.values) == len(i.values):
+        whole = ~(np.isnan(v.values) | np.isnan(i.values))
+        record.v, record.i = v.values[whole], i.values[whole]
+    elif not record.problem:
+        counts = f"{len(v.values)} voltages but {len(i.values)} currents"
+        record.problem = f"{sheet.at(first.line)}: {counts}"
+    return record
+
+
+def _unpaired(sheet: Sheet, half: _Half) -> Record:
+    lacking = "currents" if half.quantity == headings.VOLTAGE else "voltages"
+    problem = f"{sheet.at(half.line)}: no row of {lacking} goes with this one"
+    return Record(half.name or f"{sheet.name}:{half.line}", problem=problem)

@@ -1,0 +1,125 @@
+"""Text files as sheets: the encoding and the separator."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.readers import headings
+from ivwatch_tools.readers.layout import HEAD_ROWS
+from ivwatch_tools.readers.numbers import is_list, looks_numeric
+from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
+
+MOST_LINE_CHARACTERS = 4_000_000
+_SPACES = " "
+_SEPARATORS = ("\t", ";", "|", ",", _SPACES)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = "cp1252"
+_UNIT_AFTER_SPACE = re.compile(r"\s+(?=[\[(])")
+
+
+def text_sheet(path: Path, options: ReadOptions) -> tuple[Sheet, bool]:
+    """The sheet, and whether its encoding was a guess."""
+    csv.field_size_limit(MOST_LINE_CHARACTERS)
+    encoding = options.encoding or _encoding(path)
+    head = list(islice(_lines(path, encoding), HEAD_ROWS))
+    separator = max(_SEPARATORS, key=lambda candidate: _fitness(head, candidate, options))
+
+    def rows() -> Iterator[Row]:
+        try:
+            yield from _split(_lines(path, encoding), separator)
+        except csv.Error as error:
+            raise InputError(f"{path}: {error}") from None
+
+    guessed = encoding == _LEGACY and not options.encoding
+    return Sheet(str(path), path.stem, "line", rows), guessed
+
+
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(4096)
+        for mark, name in _MARKS:
+            if start.startswith(mark):
+                return name
+        if b"\0" in start.rstrip(b"\0"):
+            for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+                if high_bytes.count(0) > 0.9 * len(high_bytes):
+                    return name
+            raise InputError(f"{path}: not a text file or an xlsx workbook")
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while start:
+                decoder.decode(start)
+                start = file.read(1 << 20)
+        except UnicodeDecodeError:
+            return _LEGACY
+    return "utf-8"
+
+
+def _lines(path: Path, encoding: str) -> Iterator[str]:
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(iter(lambda: file.readline(MOST_LINE_CHARACTERS), ""), 1):
+            if len(line) == MOST_LINE_CHARACTERS:
+                raise InputError(
+                    f"{path}: line {number}: longer than the limit of "
+                    f"{MOST_LINE_CHARACTERS:,} characters"
+                )
+            yield line.strip("\ufeff\0\x1a")
+
+
+def _split(lines: Iterator[str], separator: str) -> Iterator[Row]:
+    if separator == _SPACES:
+        for number, line in enumerate(lines, 1):
+            if cells := _UNIT_AFTER_SPACE.sub("", line.lstrip("#")).split():
+                yield number, cells
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    first = 1
+    for raw in reader:
+        cells = [cell.strip() for cell in raw]
+        # A quote left open swallows the lines below it, and with them whole curves.
+        if reader.line_num > first and any(_holds_rows(cell, separator) for cell in cells):
+            raise csv.Error(f"line {first}: a quotation mark is opened and never closed")
+        if any(cells):
+            yield first, cells
+        first = reader.line_num + 1
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    below = cell.splitlines()[1:]
+    return not cell.startswith("[") and any(
+        re.search(rf"\d{re.escape(separator)}-?\d", line) for line in below
+    )
+
+
+def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[bool, bool, float]:
+    """How well a separator explains the head: by a heading row, else by rows of numbers."""
+    titled, numeric, rows = False, 0, 0
+    for line in head:
+        try:
+            cells = next(_split(iter([line]), separator), (0, [""]))[1][:200]
+        except csv.Error:
+            continue
+        found = {heading.quantity for heading in map(headings.parse, cells) if heading}
+        named = options.columns and not options.columns[0].isdigit()
+        titled |= {headings.VOLTAGE, headings.CURRENT} <= found or bool(
+            named and options.columns and set(options.columns) <= set(cells)
+        )
+        count = sum(1 for cell in cells if looks_numeric(cell) or _is_numeric_list(cell))
+        numeric += count >= 2
+        rows += 1
+    share = numeric / max(rows, 1)
+    return titled and (numeric > 0 or separator != _SPACES), numeric > 0, round(share, 1)
+
+
+def _is_numeric_list(cell: str) -> bool:
+    return is_list(cell) and re.match(r"[\[(\s]*[+-]?[\d.]", cell) is not None

@@ -1,0 +1,59 @@
+"""The plots' shared look, and curves as pictures that a page can embed."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+GREY, GREEN = "#8a94a0", "#2e8b57"
+COLOURS = {
+    "shading": "#0072b2",
+    "series_resistance": "#d55e00",
+    "pid": "#9b4f96",
+    "missing_substring": "#b8860b",
+    "open_string": "#b22222",
+}
+
+Points = tuple[Sequence[float] | Any, Sequence[float] | Any]
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def tidy(axes: Axes, x_label: str, y_label: str) -> None:
+    axes.set_xlabel(x_label)
+    axes.set_ylabel(y_label)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e8ebee")
+    axes.set_axisbelow(True)
+
+
+def data_uri(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=150)
+    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def curve_picture(curve: Points, fault: str | None, sound: Points | None) -> str:
+    """I-V above P-V, with a sound curve behind for comparison where there is one."""
+    figure = new_figure(3.6, 3.7)
+    current, power = figure.subplots(2, 1, sharex=True)
+    lines = [(sound, GREY, "sound", "--")] if sound else []
+    lines.append((curve, COLOURS.get(fault or "", GREEN), "measured", "-"))
+    for (volts, amps), colour, label, style in lines:
+        v, i = np.asarray(volts), np.asarray(amps)
+        order = np.argsort(v / v.max() - i / i.max())
+        current.plot(v[order], i[order], style, color=colour, label=label)
+        power.plot(v[order], (v * i)[order], style, color=colour)
+    tidy(current, "", "Current (A)")
+    tidy(power, "Voltage (V)", "Power (W)")
+    current.set_ylim(bottom=0)
+    power.set(xlim=(0, None), ylim=(0, None))
+    if sound:
+        current.legend(frameon=False, loc="lower left")
+    return data_uri(figure)

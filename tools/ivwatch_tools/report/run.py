@@ -1,0 +1,86 @@
+"""The page for a simulated run: the demo's, or any scenario's."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ivwatch.diagnosis.advice import ADVICE
+from ivwatch_sim.frames import arrays_of
+from ivwatch_sim.physics.weather import conditions
+from ivwatch_sim.scenario import Scenario
+from ivwatch_sim.simulation import Result
+from ivwatch_tools.report import plots
+from ivwatch_tools.report.page import write_page
+from ivwatch_tools.report.story import RUNTIME_NAMES, Chapter, chapters, clock, describe_event
+
+_MOST_CARDS = 12
+
+
+def write_run(path: Path, scenario: Scenario, result: Result, runtime: str) -> None:
+    story = chapters(scenario, result)
+    shown = [chapter for chapter in story if chapter.fault] or story[-1:]
+    write_page(
+        path,
+        "run.html",
+        scenario=scenario,
+        result=result,
+        runtime=RUNTIME_NAMES[runtime],
+        story=story,
+        cards=[_card(scenario, chapter) for chapter in shown[:_MOST_CARDS] if chapter.example],
+        timeline=_timeline(result),
+        events=[
+            (clock(event.hours), event.input, describe_event(event)) for event in result.events
+        ],
+    )
+
+
+def _card(scenario: Scenario, chapter: Chapter) -> dict[str, Any]:
+    sweep = chapter.example
+    assert sweep
+    seconds = np.arange(
+        scenario.start_h * 3600, sweep["hours"] * 3600 + 60, scenario.frame_period_s
+    )
+    sky = conditions(scenario.site, scenario.weather, scenario.date, seconds, scenario.seed)
+    light, warmth = (
+        float(np.interp(sweep["hours"] * 3600, seconds, series))
+        for series in (sky.irradiance, sky.temperature)
+    )
+    sound = arrays_of(scenario)[chapter.input - 1].table(light, warmth)
+    picture = plots.curve_picture(
+        (sweep["v"], sweep["i"]), chapter.fault, (sound.voltage, sound.current)
+    )
+    return {"when": clock(sweep["hours"]), "findings": sweep["findings"], "picture": picture}
+
+
+def _timeline(result: Result) -> str:
+    figure = plots.new_figure(11, 3.6)
+    power, verdicts = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1.6))
+    hours = np.array([sample.hours for sample in result.samples])
+    long_steps = np.diff(hours) > 1e-4  # the frames around a fault's edge are a millisecond apart
+    days = hours[-1] - hours[0] > 36
+    scale, origin = (24, 1) if days else (1, 0)
+    middles = ((hours[1:] + hours[:-1]) / 2)[long_steps] / scale + origin
+
+    def kilowatts(name: str) -> Any:
+        energy = [getattr(sample, name) for sample in result.samples]
+        return (np.diff(energy) / np.diff(hours))[long_steps] / 1000
+
+    power.fill_between(middles, kilowatts("available_wh"), color="#dfe4ea", label="available")
+    power.plot(middles, kilowatts("energy_wh"), color="#1d2733", linewidth=1, label="drawn")
+    power.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97))
+    plots.tidy(power, "", "Power (kW)")
+    power.set_ylim(bottom=0)
+
+    judged = [verdict for verdict in result.verdicts if verdict["enabled"]]
+    lanes = {"No fault": ([v for v in judged if not v["findings"]], plots.GREEN)}
+    for fault, colour in plots.COLOURS.items():
+        if flagged := [verdict for verdict in judged if verdict[fault] == "yes"]:
+            lanes[ADVICE[fault][0]] = (flagged, colour)
+    for lane, (sweeps, colour) in enumerate(lanes.values()):
+        times = [sweep["hours"] / scale + origin for sweep in sweeps]
+        verdicts.plot(times, [lane] * len(times), "|", color=colour, markersize=9)
+    verdicts.set_yticks(range(len(lanes)), list(lanes))
+    verdicts.set_ylim(len(lanes) - 0.4, -0.6)
+    plots.tidy(verdicts, "Day" if days else "Hour", "")
+    return plots.data_uri(figure)
