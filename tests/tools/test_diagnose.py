@@ -114,6 +114,7 @@ def test_a_report_never_replaces_data(ivwatch, curves, sound, tmp_path):
         "01/02/2019 1:05 PM",
         "13:05",
         "1551445500",
+        "43525.545139",
     ],
 )
 def test_time_of_day_in_its_spellings(time):

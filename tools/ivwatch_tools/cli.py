@@ -69,6 +69,11 @@ def parser() -> argparse.ArgumentParser:
     simulate.add_argument("--tracker", choices=TRACKERS, help="overrides the scenario's")
     _add_runtime(simulate, "cpython")
     _add_report(simulate, None)
+
+    bench = command("bench", "measure the published figures; takes some minutes")
+    bench.add_argument("benchmark", choices=("diagnosis",))
+    bench.add_argument("--quick", action="store_true", help="a small, seeded part")
+    bench.add_argument("--plot", type=Path, metavar="OUT.png", help="where the plot goes")
     return root
 
 

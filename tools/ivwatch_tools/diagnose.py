@@ -45,6 +45,8 @@ def second_of_day(time: str | None) -> int | None:
         return None
     if re.fullmatch(r"\d{10}(\.\d*)?", time):
         return int(float(time)) % _DAY_S
+    if re.fullmatch(r"\d{5}\.\d+", time):  # a spreadsheet's count of days
+        return round(float(time) * _DAY_S) % _DAY_S
     match = _CLOCK.search(time)
     if not match:
         return None

@@ -11,6 +11,7 @@ upwards near the knee, or tilt the flat part. Each measure below is a fixed weig
 import math
 from array import array
 
+from ivwatch.curve.corners import deepest_valley, sharpest_corner
 from ivwatch.curve.steps import FIRST_VOLTS
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below, line
@@ -19,6 +20,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.condition import Trace
     from ivwatch.curve.parameters import Parameters
+    from ivwatch.curve.steps import Steps
     from ivwatch.numeric import Vector
 
 MPP_SHARE = 0.93  # a typical Imp/Isc; power is stationary in it, so the exact value matters little
@@ -75,6 +77,15 @@ class Shape:
         self.knee = kernels.dot(below_voc, KNEE.weights)  # the knee's sag below that slope
         self.resistance = kernels.dot(below_voc, RESISTANCE.weights)  # Rs * Isc
         self.shortfall = MPP_SHARE * voc - pmp / photocurrent
+        self.best_amps = photocurrent  # what the brightest cells carry
+        self.hollow = self.corner = self.corner_fall = self.valley = 0.0
+
+    def add_uneven_signs(self, trace: "Trace", steps: "Steps", noise: float) -> None:
+        """The faint signs of uneven cells, per-unit."""
+        self.best_amps = max(self.photocurrent, steps.top * trace.amps)
+        self.hollow = steps.depth
+        self.corner, self.corner_fall = sharpest_corner(trace, steps, noise)
+        self.valley = deepest_valley(steps, noise)
 
 
 def measure_shape(trace: "Trace", parameters: "Parameters") -> "Shape | None":

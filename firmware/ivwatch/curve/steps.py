@@ -39,6 +39,7 @@ class Steps:
         self.foot_volts, self.foot_amps = v[foot], i[foot]
         self.top = i[0]
         self.rise = _largest_rise(i)
+        self.v, self.i, self.height = v, i, height
 
 
 def _even_points(trace: "Trace") -> "tuple[list[float], list[float]]":

@@ -51,6 +51,9 @@ ADVICE = {
 _EVIDENCE = {
     "step_depth": ("the curve has a step {:.1f} % deep", 100),
     "step_fall": ("the weak cells carry {:.0f} % less current", 100),
+    "hollow": ("the curve has a hollow {:.1f} % deep that it lacked when new", 100),
+    "corner": ("the curve turns a corner below its knee, as when a few cells lack light", 1),
+    "valley": ("the curve has a second knee that it lacked when new", 1),
     "light_deficit": ("Isc is {:.0f} % lower than the irradiance sensor promises", 100),
     "drop": ("the steep part leans over, by {:.1f} % of Voc at full current", 100),
     "resistance": ("the fitted resistance takes {:.1f} % of Voc more than when new", 100),

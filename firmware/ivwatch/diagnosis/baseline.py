@@ -37,6 +37,9 @@ class Baseline:
         self.brightest_amps = amps
         self.irradiance = 0.0  # the sensors' middle readings, where trends "light" and "voc" exist
         self.temperature = 0.0
+        self.hollow = 0.0  # what uneven cells gave this array from the start
+        self.corner = 0.0
+        self.valley = 0.0
         self.sweeps = 0
         self.trends: dict[str, Trend] = {}
 

@@ -21,7 +21,8 @@ FEWEST_SWEEPS = 1
 CLEAR_NOON_SUNS = 1.1
 _DIMMEST = 0.45  # of the bright sweeps' current: about 500 W/m2
 _LEAST_LIGHT_RANGE = 1.2  # brightest over dimmest
-_FIELDS = ("amps", "photocurrent", "voc", "irradiance", "temperature") + tuple(CONTENT)
+_SIGNS = ("hollow", "corner", "valley")
+_FIELDS = ("amps", "photocurrent", "voc", "irradiance", "temperature") + _SIGNS + tuple(CONTENT)
 
 # How far each measure may stray from physics, per unit of light, warmth and light's bend;
 # then the least scatter to assume of it.
@@ -99,6 +100,8 @@ class Commissioning:
             ]
         )
         baseline = Baseline(volts, amps, max(ohms * amps / volts, 0.01), diode)
+        for sign in _SIGNS:
+            setattr(baseline, sign, _median(self._column(sign)))
         baseline.sweeps = self.accepted
         baseline.brightest_amps = self._bright_amps()
         baseline.one_sun_amps = baseline.brightest_amps / CLEAR_NOON_SUNS

@@ -5,6 +5,8 @@ An indicator ending in `_sigmas` is its namesake over the scatter expected of a 
 
 import math
 
+from ivwatch.curve.shape import MPP_SHARE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.shape import Shape
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 # Losing a share s of the cells narrows the curve by s, while its lower Voc, read as heat,
 # promises one that is wider by this much of s.
 _WIDTH_PER_WARMTH = 0.8
+_LOSS_PER_DROP = 1.15  # Imp/Isc over Vmp/Voc
 
 
 def step_indicators(steps: "Steps", noise: float) -> "dict[str, float]":
@@ -24,13 +27,20 @@ def step_indicators(steps: "Steps", noise: float) -> "dict[str, float]":
     }
 
 
-def light_indicators(baseline: "Baseline", amps: float, irradiance: float) -> "dict[str, float]":
+def light_indicators(
+    baseline: "Baseline", amps: float, irradiance: float, drop: "float | None"
+) -> "dict[str, float]":
     trend, terms = baseline.trends["light"], baseline.light_terms(irradiance)
     excess = baseline.light_excess(amps, irradiance) - trend.value(terms)
-    return {
+    indicators = {
         "light_deficit": 1 - math.exp(excess),  # the share of Isc missing, by the sensor
         "light_sigmas": -excess / trend.sigma(terms),
     }
+    if drop is not None and excess < -0.05:
+        # 1 if the cells still carry the current that the sensor promises; 0 if they are shaded.
+        ohmic_drop = baseline.resistance * baseline.one_sun_amps / baseline.amps
+        indicators["crowding"] = drop / (ohmic_drop * (math.exp(-excess) - 1))
+    return indicators
 
 
 def voc_indicators(baseline: "Baseline", shape: "Shape", temperature: float) -> "dict[str, float]":
@@ -39,9 +49,7 @@ def voc_indicators(baseline: "Baseline", shape: "Shape", temperature: float) -> 
     return {"voc_deficit": deficit, "voc_sigmas": deficit / trend.sigma(terms)}
 
 
-def shape_indicators(
-    baseline: "Baseline", shape: "Shape", light_deficit: float
-) -> "dict[str, float]":
+def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> "dict[str, float]":
     terms = baseline.terms(shape.amps, shape.voc)
     indicators = {}
     expected = {}
@@ -61,14 +69,19 @@ def shape_indicators(
     indicators["knee_per_drop"] = knee / max(excess["drop"], 0.001)
     indicators["knee_per_resistance"] = knee / max(excess["resistance"], 0.001)
 
+    sound_watts = max(baseline.expected_pmp(shape.best_amps, shape.voc), 1e-20)
+    watts = shape.photocurrent * (MPP_SHARE * shape.voc - shape.shortfall)
+    ohmic_loss = _LOSS_PER_DROP * max(excess["drop"], 0.0)
+    indicators["uneven_loss"] = loss = 1 - watts / sound_watts - ohmic_loss  # beyond a resistor's
+    indicators["hollow"] = shape.hollow - baseline.hollow
+    indicators["valley"] = shape.valley - baseline.valley
+    indicators["corner"] = corner = shape.corner - baseline.corner
+    indicators["corner_per_loss"] = corner / max(loss, 0.001)
+    indicators["fall_per_loss"] = step_fall / max(loss, 0.001)
+
     # Each of these reads as the share of the cells that is missing.
     for name in ("drop", "knee"):
         kept = max(1 + excess[name] / max(expected[name], 0.01), 0.0)
         indicators[name + "_shrink"] = (1 - kept) / (1 + _WIDTH_PER_WARMTH * kept)
     indicators["shrink_sigmas"] = -indicators["drop_sigmas"]
-
-    if light_deficit > 0.05:
-        # 1 if the cells still carry the current that the sensor promises; 0 if they are shaded.
-        missing_light = (1 + terms[1]) * light_deficit / max(1 - light_deficit, 0.01)
-        indicators["crowding"] = excess["drop"] / (baseline.resistance * missing_light)
     return indicators

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from ivwatch.curve.buffer import Curve
-    from ivwatch.curve.condition import Trace
     from ivwatch.diagnosis.baseline import Baseline
     from ivwatch.diagnosis.fuzzy import Classifier
 
@@ -35,6 +34,7 @@ _LATEST_START = 0.45  # of Voc: a sweep that starts above this may hide a step b
 _STRAIGHT_FF = 0.35
 _MOST_VOC_CHANGE = 0.6
 
+_HIDDEN_BY_SHADE = "shading hides the signs of series resistance and PID"
 _SHAPE_CLASSIFIERS = (
     (SERIES_RESISTANCE, rules.SERIES_RESISTANCE),
     (PID, rules.PID),
@@ -73,8 +73,8 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
         return verdict
     yield
 
-    steps = Steps(trace)
     noise = trace.noise + (curve.amps_error / trace.amps + curve.volts_error / trace.volts) / 2
+    steps = Steps(trace)
     if _spoiled(verdict, curve, steps, noise):
         return verdict
     verdict.enabled = True
@@ -83,25 +83,26 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
     verdict.stepped = _classify(rules.SHADING, found).present
     yield
 
-    if not verdict.stepped:
-        verdict.shape = measure_shape(trace, parameters)
-    # On a curve as straight as a resistor's, Isc is no measure of the light.
-    shows_light = parameters.isc and (verdict.stepped or (parameters.ff or 1) > _STRAIGHT_FF)
-    if baseline and irradiance is not None and shows_light and "light" in baseline.trends:
-        light = verdict.shape.photocurrent if verdict.shape else amps
-        found.update(indicators.light_indicators(baseline, light, irradiance))
-    _judge_shading(verdict, trace)
+    verdict.shape = shape = None if verdict.stepped else measure_shape(trace, parameters)
+    if shape:
+        shape.add_uneven_signs(trace, steps, noise)
     yield
 
     verdict.reason = _why_shape_is_silent(verdict, baseline)
-    if baseline and verdict.shape and verdict.reason is None:
-        deficit = found.get("light_deficit", 0.0)
-        found.update(indicators.shape_indicators(baseline, verdict.shape, deficit))
+    comparable = shape if verdict.reason is None else None
+    if baseline and comparable:
+        found.update(indicators.shape_indicators(baseline, comparable, found["step_fall"]))
         if temperature is not None and "voc" in baseline.trends:
-            found.update(indicators.voc_indicators(baseline, verdict.shape, temperature))
-        _judge_shape(verdict)
-    if SHADING not in verdict.findings and verdict.reason is None:
-        verdict.reason = "truncated sweep: a step could lie in the part that was not swept"
+            found.update(indicators.voc_indicators(baseline, comparable, temperature))
+    uneven = _classify(rules.SHADING, found)
+    verdict.stepped = uneven.present
+    # On a curve as straight as a resistor's, Isc is no measure of the light.
+    shows_light = parameters.isc and (verdict.stepped or (parameters.ff or 1) > _STRAIGHT_FF)
+    if baseline and irradiance is not None and shows_light and "light" in baseline.trends:
+        light = shape.photocurrent if shape else amps
+        found.update(indicators.light_indicators(baseline, light, irradiance, found.get("drop")))
+    whole = parameters.voc is not None and trace.v[0] * trace.volts < _LATEST_START * parameters.voc
+    _conclude(verdict, uneven, whole, comparable is not None)
     sizes.measure(verdict, steps, baseline)
     return verdict
 
@@ -122,21 +123,10 @@ def _spoiled(verdict: Verdict, curve: "Curve", steps: Steps, noise: float) -> bo
     return verdict.reason is not None
 
 
-def _judge_shading(verdict: Verdict, trace: "Trace") -> None:
-    finding = _classify(rules.SHADING, verdict.indicators)
-    if verdict.stepped:  # both kinds of shade may be present
-        finding.evidence = ["step_depth", "step_fall"]
-        if verdict.indicators.get("light_sigmas", 0.0) > sizes.CLEAR_SIGMAS:
-            finding.evidence.append("light_deficit")
-    voc = verdict.parameters.voc if verdict.parameters else None
-    if finding.present or (voc and trace.v[0] * trace.volts < _LATEST_START * voc):
-        verdict.findings[SHADING] = finding
-
-
 def _why_shape_is_silent(verdict: Verdict, baseline: "Baseline | None") -> "str | None":
     shape = verdict.shape
     if verdict.stepped:
-        return "shading hides the signs of series resistance and PID"
+        return _HIDDEN_BY_SHADE
     if shape is None:
         return "truncated sweep: series resistance and PID need the flat part, the knee and Voc"
     if baseline is None:
@@ -148,21 +138,29 @@ def _why_shape_is_silent(verdict: Verdict, baseline: "Baseline | None") -> "str 
     return None
 
 
-def _judge_shape(verdict: Verdict) -> None:
+def _conclude(verdict: Verdict, uneven: Finding, whole: bool, comparable: bool) -> None:
+    """Run the classifiers in order: each of the first two hides those after it."""
     findings, found = verdict.findings, verdict.indicators
-    if "light_deficit" in found:
+    shading = _classify(rules.SHADING, found)
+    hidden = _HIDDEN_BY_SHADE if shading.present else None
+    if uneven.present:
+        shading.evidence = uneven.evidence
+        if found.get("light_sigmas", 0.0) > sizes.CLEAR_SIGMAS:
+            shading.evidence.append("light_deficit")
+    elif comparable and "light_deficit" in found:
         findings[OPEN_STRING] = _classify(rules.OPEN_STRING, found)
         if findings[OPEN_STRING].present:
-            findings[SHADING] = _classify(
-                rules.SHADING, {k: found[k] for k in found if "step" in k}
-            )
-            verdict.reason = "an open string hides the signs of series resistance and PID"
-            return
-    if SHADING in findings and findings[SHADING].present:
-        verdict.reason = "shading hides the signs of series resistance and PID"
-        findings = verdict.masked
-    for fault, classifier in _SHAPE_CLASSIFIERS:
-        findings[fault] = _classify(classifier, found)
+            shading = uneven  # the missing current is explained
+            hidden = "an open string hides the signs of series resistance and PID"
+
+    if shading.present or whole:
+        findings[SHADING] = shading
+    elif verdict.reason is None:
+        verdict.reason = "truncated sweep: a step could lie in the part that was not swept"
+    verdict.reason = hidden or verdict.reason
+    if comparable and not uneven.present:
+        for fault, classifier in _SHAPE_CLASSIFIERS:
+            (verdict.masked if hidden else findings)[fault] = _classify(classifier, found)
 
 
 def _classify(classifier: "Classifier", found: "dict[str, float]") -> Finding:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.verdict import Verdict
 
 _SWEEPS_TO_OUTGROW = 6
+_SUDDEN_DEFICIT = 0.06  # more than dirt adds between two sweeps
 _SOILING_DEFICIT, _SOILING_SIGMAS = 0.04, 3.0
 
 
@@ -86,20 +87,30 @@ class Monitor:
             self._name_step(verdict, second_of_day)
             self._name_soiling(verdict, second_of_day)
         findings = dict(verdict.findings)
-        if SOILING in alarms.active:
+        if self._is_known_dirt(verdict):
             # Even dirt leaves the shape alone, so it must not blind the other alarms for months.
             findings.update(verdict.masked)
-            if not verdict.stepped:
-                findings.pop(SHADING, None)
-                alarms.vote(SHADING, False)
+            for explained in (SHADING, OPEN_STRING):
+                findings.pop(explained, None)
+                alarms.vote(explained, False)
         for fault, finding in findings.items():
             alarms.vote(fault, finding.present, finding.size)
         if OPEN_STRING not in findings and "light_deficit" not in verdict.indicators:
             alarms.vote(OPEN_STRING, False)  # there is a curve, so the input is not dead
 
+    def _is_known_dirt(self, verdict: "Verdict") -> bool:
+        dirt, deficit = self.alarms.active.get(SOILING), verdict.indicators.get("light_deficit")
+        if dirt is None or deficit is None or verdict.stepped:
+            return False
+        return deficit < dirt["power_loss_pct"] / 100 + _SUDDEN_DEFICIT
+
     def _name_step(self, verdict: "Verdict", second_of_day: int) -> None:
         size = verdict.findings[SHADING].size
-        area = size["shaded_pct"] / 100 + size["light_lost_pct"] / 400 if verdict.stepped else None
+        area = (
+            (size.get("shaded_pct", 0) + size["light_lost_pct"] / 4) / 100
+            if verdict.stepped
+            else None
+        )
         self._steps.observe(second_of_day, area)
         pattern = self._steps.pattern()
         if pattern == RECURS and FIXED_STEP in self.alarms.active and not verdict.stepped:
@@ -111,7 +122,9 @@ class Monitor:
 
     def _name_soiling(self, verdict: "Verdict", second_of_day: int) -> None:
         deficit = verdict.indicators.get("light_deficit")
-        if deficit is None or verdict.stepped or verdict.state(OPEN_STRING) == YES:
+        if deficit is None or verdict.stepped:
+            return
+        if verdict.state(OPEN_STRING) == YES and not self._is_known_dirt(verdict):
             return
         least = _SOILING_DEFICIT / 2 if SOILING in self.alarms.active else _SOILING_DEFICIT
         dirty = deficit > least and verdict.indicators["light_sigmas"] > _SOILING_SIGMAS

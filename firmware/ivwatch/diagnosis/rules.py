@@ -10,11 +10,26 @@ SHADING = Classifier(
         "step_depth is deep": (0.001, 0.012),
         "step_sigmas is clear": (1.0, 5.0),
         "step_fall is large": (0.015, 0.045),
+        "step_fall is some": (0.0, 0.014),
+        "step_sigmas is some": (1.0, 3.5),
+        "hollow is new": (0.0, 0.002),
+        "corner is sharp": (0.002, 0.02),
+        "corner_per_loss is enough": (0.12, 0.42),
+        "fall_per_loss is enough": (0.2, 1.0),
+        "valley is deep": (0.0, 0.16),
+        "uneven_loss is some": (0.0, 0.015),
+        "uneven_loss is real": (0.002, 0.022),
         "light_deficit is large": (0.02, 0.11),
         "light_sigmas is clear": (2.0, 8.0),
     },
     rules=(
         "step_depth is deep and step_sigmas is clear and step_fall is large",
+        # Fainter signs count only against a baseline, and only if they explain a loss of power.
+        "hollow is new and step_sigmas is some and step_fall is some and uneven_loss is some"
+        " and fall_per_loss is enough",
+        "corner is sharp and uneven_loss is real and corner_per_loss is enough",
+        "valley is deep and uneven_loss is real and fall_per_loss is enough",
+        # Shade that lies evenly on every substring.
         "light_deficit is large and light_sigmas is clear",
     ),
     threshold=0.5,
@@ -22,12 +37,12 @@ SHADING = Classifier(
 
 SERIES_RESISTANCE = Classifier(
     sets={
-        "drop is high": (0.002, 0.018),
+        "drop is high": (0.002, 0.014),
         "drop_sigmas is clear": (1.0, 5.0),
-        "knee_per_drop is small": (0.55, 0.15),
-        "resistance is high": (0.002, 0.018),
-        "resistance_sigmas is clear": (1.0, 5.0),
-        "knee_per_resistance is bounded": (9.0, 3.0),
+        "knee_per_drop is small": (0.39, 0.09),
+        "resistance is high": (0.001, 0.011),
+        "resistance_sigmas is clear": (0.5, 3.5),
+        "knee_per_resistance is bounded": (2.6, 1.0),
     },
     rules=(
         # A resistor steepens the fall from Voc and leaves the knee as it was.
@@ -41,10 +56,10 @@ SERIES_RESISTANCE = Classifier(
 
 PID = Classifier(
     sets={
-        "knee is round": (0.001, 0.009),
+        "knee is round": (0.001, 0.007),
         "knee is soft": (0.0, 0.005),
         "knee_sigmas is clear": (1.0, 6.0),
-        "knee_per_drop is large": (0.0, 0.3),
+        "knee_per_drop is large": (0.0, 0.1),
         "leak is high": (0.01, 0.06),
         "leak is raised": (0.005, 0.035),
         "leak_sigmas is clear": (1.0, 6.0),
@@ -69,12 +84,14 @@ MISSING_SUBSTRING = Classifier(
         "drop_shrink is large": (0.015, 0.045),
         "shrink_sigmas is clear": (1.0, 6.0),
         "knee_shrink is some": (0.0, 0.03),
+        "uneven_loss is none": (0.02, 0.0),
     },
     rules=(
         # The shape must agree, or a temperature sensor that fell off would raise this.
         "voc_deficit is large and voc_sigmas is clear and drop_shrink is some",
         # Heat lowers Voc too, but it widens the curve; lost cells narrow it.
-        "drop_shrink is large and shrink_sigmas is clear and knee_shrink is some",
+        "drop_shrink is large and shrink_sigmas is clear and knee_shrink is some"
+        " and uneven_loss is none",
     ),
     threshold=0.5,
 )
@@ -84,12 +101,13 @@ OPEN_STRING = Classifier(
         "light_deficit is large": (0.08, 0.2),
         "light_sigmas is clear": (2.0, 6.0),
         "crowding is high": (0.2, 1.0),
+        "crowding is bounded": (3.0, 1.5),
         "drop_sigmas is clear": (1.0, 5.0),
     },
     rules=(
         # Shade lowers the current in every cell; the strings left after one opens still run full.
         "light_deficit is large and light_sigmas is clear and crowding is high"
-        " and drop_sigmas is clear",
+        " and crowding is bounded and drop_sigmas is clear",
     ),
     threshold=0.5,
 )

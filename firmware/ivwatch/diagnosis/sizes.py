@@ -41,6 +41,9 @@ def measure(verdict: "Verdict", steps: "Steps", baseline: "Baseline | None") -> 
     loss = max(verdict.power_loss or 0.0, 0.0)
 
     ohmic_loss = 0.0
+    resistor = verdict.masked.get(SERIES_RESISTANCE)
+    if resistor and baseline:
+        resistor.size["added_ohms"] = found["drop"] * baseline.volts / baseline.one_sun_amps
     for fault in (SERIES_RESISTANCE, PID, SHADING, MISSING_SUBSTRING, OPEN_STRING):
         if fault not in present:
             continue
@@ -54,9 +57,7 @@ def measure(verdict: "Verdict", steps: "Steps", baseline: "Baseline | None") -> 
                 ohmic_loss = min(_ohmic_loss(verdict, ohms) * (1 - loss), loss)
                 size["power_loss_pct"] = 100 * ohmic_loss
         elif fault == SHADING:
-            size["shaded_pct"] = 100 * _shaded_share(steps) if verdict.stepped else 100.0
-            lost_light = found["step_fall" if verdict.stepped else "light_deficit"]
-            size["light_lost_pct"] = 100 * min(lost_light, 1.0)
+            _size_shade(size, verdict, steps)
         elif fault == MISSING_SUBSTRING:
             size["missing_pct"] = 100 * missing_cells
         elif fault == OPEN_STRING:
@@ -69,7 +70,7 @@ def _power_loss(
     measured = verdict.parameters
     if not (measured and measured.pmp and measured.isc and measured.voc):
         return None
-    amps = verdict.shape.photocurrent if verdict.shape else measured.isc
+    amps = verdict.shape.best_amps if verdict.shape else measured.isc
     amps /= max(1 - missing_light, 0.01)
     voc = measured.voc / max(1 - missing_cells, 0.1)
     if not (0.5 < voc / baseline.volts < 1.5 and 0.1 < amps / baseline.brightest_amps < 2):
@@ -85,6 +86,19 @@ def _ohmic_loss(verdict: "Verdict", ohms: float) -> float:
 
 def _missing_cells(found: "dict[str, float]") -> float:
     return found["voc_deficit"] if found.get("voc_sigmas", 0.0) > 3 else found["drop_shrink"]
+
+
+def _size_shade(size: "dict[str, float]", verdict: "Verdict", steps: "Steps") -> None:
+    found = verdict.indicators
+    if not verdict.stepped:
+        share, light_lost = 1.0, found["light_deficit"]
+    elif verdict.shape and "corner" in verdict.findings[SHADING].evidence:
+        # No bypass diode conducts, so the curve does not show how many cells are weak.
+        size["light_lost_pct"] = 100 * verdict.shape.corner_fall
+        return
+    else:
+        share, light_lost = _shaded_share(steps), found["step_fall"]
+    size["shaded_pct"], size["light_lost_pct"] = 100 * share, 100 * min(light_lost, 1.0)
 
 
 def _shaded_share(steps: "Steps") -> float:

@@ -40,7 +40,7 @@ class Verdict:
         self.irradiance_measured = False
         self.indicators: dict[str, float] = {}
         self.findings: dict[str, Finding] = {}  # a fault that is not here is undefined
-        self.masked: dict[str, Finding] = {}  # judged under uniform shade, and so not reported
+        self.masked: dict[str, Finding] = {}  # judged despite missing current; not reported
         self.stepped = False
         self.power_loss: float | None = None  # as a share of the sound array's power
 

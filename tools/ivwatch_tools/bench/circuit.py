@@ -20,7 +20,7 @@ _LEVELS = np.unique(np.concatenate([np.linspace(-0.02, 0.9, 300), np.linspace(0.
 _CELL_KNEE_VOLTS = 0.52  # at 25 C: where second-diode leakage is sized
 
 
-@dataclass(frozen=True)
+@dataclass
 class Damage:
     """What is done to a string of like modules."""
 

@@ -16,6 +16,7 @@ from ivwatch_tools.readers.record import MOST_POINTS, ReadOptions, Record, Row, 
 
 _SENSORS = (headings.IRRADIANCE, headings.TEMPERATURE)
 _FEWEST_POINTS = 5
+_SUMS = ("total", "sum", "average", "mean")
 
 
 def too_many_points(sheet: Sheet, line: int) -> InputError:
@@ -168,6 +169,8 @@ class ColumnReader:
         for curve in curves.values():
             record = curve.record
             record.v, record.i = np.array(curve.v), np.array(curve.i)
+            if not (curve.v or record.problem):
+                record.problem = f"{self._sheet.at(self._layout.first_row)}: no whole point follows"
             readings = stated | {name: float(np.median(x)) for name, x in curve.sensors.items()}
             record.irradiance, record.temperature = map(readings.get, _SENSORS)
             yield record
@@ -180,6 +183,8 @@ class ColumnReader:
             if column is None:
                 continue
             keys = [column.cell(cells) for _, cells in islice(self._data(), 100 * HEAD_ROWS)]
+            if not any(keys):
+                continue
             if len(set(keys)) * _FEWEST_POINTS <= len(keys):
                 if quantity == headings.NAME or self._each_spans_a_curve(column):
                     return column
@@ -209,6 +214,8 @@ class ColumnReader:
 
 
 def _has_point(pair: Pair, cells: list[str]) -> bool:
+    if cells[0].lower().rstrip(":") in _SUMS:
+        return False
     texts = pair.voltage.cell(cells), pair.current.cell(cells)
     # A name and its value, as in a preamble or a footer, is no point.
     return looks_numeric(texts[0]) or (looks_numeric(texts[1]) and not texts[0][:1].isalpha())

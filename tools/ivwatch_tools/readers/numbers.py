@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -13,6 +14,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)
 _ODD_CHARACTERS = str.maketrans({"\u2212": "-", "\u2019": "", "'": "", "\u200b": ""})
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(\s\d{3})+([.,]\d*)?")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -42,8 +44,8 @@ def looks_numeric(cell: str) -> bool:
 
 def number(text: str, decimal: str) -> float:
     """NaN for a cell that says it is empty."""
-    cleaned = text.translate(_ODD_CHARACTERS).strip()
-    if cleaned.lower() in MISSING:
+    cleaned = unicodedata.normalize("NFKC", text).translate(_ODD_CHARACTERS).strip()
+    if cleaned.lower() in MISSING or _SPREADSHEET_ERROR.fullmatch(cleaned):
         return math.nan
     if _SPACED.fullmatch(cleaned):
         cleaned = "".join(cleaned.split())

@@ -101,9 +101,9 @@ def _holds_rows(cell: str, separator: str) -> bool:
     )
 
 
-def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[bool, bool, float]:
+def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[int, float]:
     """How well a separator explains the head: by a heading row, else by rows of numbers."""
-    titled, numeric, rows = False, 0, 0
+    titled, numeric, rows = False, 0.0, 0
     for line in head:
         try:
             cells = next(_split(iter([line]), separator), (0, [""]))[1][:200]
@@ -115,10 +115,12 @@ def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[boo
             named and options.columns and set(options.columns) <= set(cells)
         )
         count = sum(1 for cell in cells if looks_numeric(cell) or _is_numeric_list(cell))
-        numeric += count >= 2
+        numeric += count / len(cells) if count >= 2 else 0
         rows += 1
-    share = numeric / max(rows, 1)
-    return titled and (numeric > 0 or separator != _SPACES), numeric > 0, round(share, 1)
+    # Spaces part the numbers inside a curve table's cells, so any other separator comes first.
+    if titled and separator != _SPACES:
+        return 2, numeric / rows
+    return int(titled and numeric > 0), round(numeric / max(rows, 1), 2)
 
 
 def _is_numeric_list(cell: str) -> bool:

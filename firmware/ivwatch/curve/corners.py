@@ -1,0 +1,65 @@
+"""Signs of uneven light that leave no hollow: weak cells that leak in reverse, or one shaded
+string among several in parallel. Both show in how fast the curve turns.
+"""
+
+from ivwatch.numeric.fit import count_below
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ivwatch.curve.condition import Trace
+    from ivwatch.curve.steps import Steps
+
+_LOWEST = 0.6  # of the top current; a weaker cell makes a hollow
+_DIODE_TURN = 0.12
+_TURN_PER_NOISE = 180.0
+_VALLEY_PER_NOISE = 150.0
+_WIDEST_GAP = 0.07  # between measured points, along the curve
+
+
+def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[float, float]":
+    """The largest turn beyond a diode's times how far below the top it lies, and that share.
+
+    A diode turns fastest just under its photocurrent, so a sound knee scores next to nothing.
+    """
+    allowed = max(_DIODE_TURN, _TURN_PER_NOISE * noise)
+    top = max(steps.top, 0.01)
+    corner, fall, volts = 0.0, 0.0, 0.0
+    for place, turn in enumerate(_turns(steps, 2), 2):
+        if turn > allowed:
+            below = 1 - steps.i[place] / top
+            if (turn - allowed) * below > corner:
+                corner, fall, volts = (turn - allowed) * below, below, steps.v[place]
+    # Between points that lie far apart, every point is a corner.
+    after = min(max(count_below(trace.v, volts), 2), len(trace.v) - 2)
+    span = trace.v[after + 1] - trace.v[after - 2] + trace.i[after - 2] - trace.i[after + 1]
+    return (corner if span < 3 * _WIDEST_GAP else 0.0), fall
+
+
+def deepest_valley(steps: "Steps", noise: float) -> float:
+    """How much straighter the curve gets between two knees. Like cells make only one knee."""
+    turns = _turns(steps, 3)
+    if not turns:
+        return 0.0
+    knee = turns.index(max(turns))
+    valley = 0.0
+    for side in (turns[:knee], turns[:knee:-1]):
+        highest = -1.0
+        for turn in side:
+            if turn > highest:
+                highest = turn
+            elif highest - turn > valley:
+                valley = highest - turn
+    return max(valley - _VALLEY_PER_NOISE * noise, 0.0)
+
+
+def _turns(steps: "Steps", reach: int) -> "list[float]":
+    """The change of slope across each place from `reach` on, in the upper part of the curve."""
+    v, i, height = steps.v, steps.i, steps.height
+    run = (v[reach] - i[reach]) - (v[0] - i[0])
+    floor = _LOWEST * steps.top
+    turns = []
+    for place in range(reach, len(i) - reach):
+        if i[place] < floor:
+            break
+        turns.append((2 * height[place] - height[place - reach] - height[place + reach]) / run)
+    return turns

@@ -1,0 +1,46 @@
+"""Long sound runs, in which no series-resistance or PID alarm may be raised."""
+
+import datetime
+from dataclasses import replace
+
+from ivwatch_sim.runtimes import launch
+from ivwatch_sim.scenario import Scenario
+from ivwatch_sim.simulation import simulate
+from ivwatch_tools.bench.data import measured_curves
+from ivwatch_tools.bench.diagnosis.measured import DATA_SETS
+from ivwatch_tools.diagnose import Diagnoser
+
+
+def sound_year(sensors: bool, month: int, sweep_interval_s: int = 600) -> tuple[set[str], int]:
+    """The alarms raised by the whole firmware in a typical year, and the sweeps it compared."""
+    scenario = Scenario.model_validate(
+        {
+            "date": datetime.date(2025, month, 1),
+            "end_h": 365 * 24.0,
+            "frame_s": 3600.0,
+            "weather": {"sky": "typical_year"},
+            "site": {"tilt": 30.0},
+            "sensors": {
+                "irradiance": sensors,
+                "temperature": sensors,
+                "irradiance_noise": 0.02,
+                "temperature_noise_k": 2.0,
+            },
+            "firmware": {"control_period_ms": 10_000, "sweep_interval_s": sweep_interval_s},
+        }
+    )
+    result = simulate(scenario)
+    return result.alarms_raised(), sum(v["pid"] != "undefined" for v in result.verdicts)
+
+
+def replayed_month(sensors: bool) -> tuple[set[str], int]:
+    """The same for every curve of `cwru-outdoor` after commissioning, in order and unscreened."""
+    records = list(measured_curves("cwru-outdoor"))
+    if not sensors:
+        records = [replace(record, irradiance=None, temperature=None) for record in records]
+    early = DATA_SETS["cwru-outdoor"].early
+    diagnoser = Diagnoser(launch("cpython"))
+    diagnoser.commission(records[:early])
+    verdicts = [verdict for _, verdict in diagnoser.examine(records[early:])]
+    alarms = {alarm for verdict in verdicts for alarm in verdict["alarms"]}
+    return alarms, sum(verdict["pid"] != "undefined" for verdict in verdicts)
