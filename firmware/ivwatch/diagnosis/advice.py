@@ -30,8 +30,8 @@ ADVICE = {
     ),
     "pid": (
         "PID",
-        "Compare the Voc of modules at both ends of the string, check the earthing, and ask the "
-        "module maker about PID recovery.",
+        "Measure parallel strings one by one. Compare the Voc of the modules at both ends of the "
+        "string, check the earthing, and ask the module maker about PID recovery.",
     ),
     "missing_substring": (
         "Missing substring",

@@ -43,10 +43,17 @@ def light_indicators(
     return indicators
 
 
-def voc_indicators(baseline: "Baseline", shape: "Shape", temperature: float) -> "dict[str, float]":
+def voc_indicators(
+    baseline: "Baseline", shape: "Shape", temperature: float, drop: float
+) -> "dict[str, float]":
     trend, terms = baseline.trends["voc"], baseline.voc_terms(shape.amps, temperature)
     deficit = trend.value(terms) - baseline.voc_excess(shape.voc, terms)
-    return {"voc_deficit": deficit, "voc_sigmas": deficit / trend.sigma(terms)}
+    sigma = trend.sigma(terms)
+    return {
+        "voc_deficit": deficit,  # the share of Voc missing, by the sensor
+        "voc_sigmas": deficit / sigma,
+        "voc_per_drop": (abs(deficit) + sigma) / max(drop, 0.001),
+    }
 
 
 def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> "dict[str, float]":

@@ -93,7 +93,7 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
     if baseline and comparable:
         found.update(indicators.shape_indicators(baseline, comparable, found["step_fall"]))
         if temperature is not None and "voc" in baseline.trends:
-            found.update(indicators.voc_indicators(baseline, comparable, temperature))
+            found.update(indicators.voc_indicators(baseline, comparable, temperature, found["drop"]))
     uneven = _classify(rules.SHADING, found)
     verdict.stepped = uneven.present
     # On a curve as straight as a resistor's, Isc is no measure of the light.

@@ -32,7 +32,7 @@ SHADING = Classifier(
         # Shade that lies evenly on every substring.
         "light_deficit is large and light_sigmas is clear",
     ),
-    threshold=0.5,
+    threshold=0.43,
 )
 
 SERIES_RESISTANCE = Classifier(
@@ -43,6 +43,9 @@ SERIES_RESISTANCE = Classifier(
         "resistance is high": (0.001, 0.011),
         "resistance_sigmas is clear": (0.5, 3.5),
         "knee_per_resistance is bounded": (2.6, 1.0),
+        "drop is gross": (0.015, 0.045),
+        "knee_per_drop is bounded": (1.3, 0.7),
+        "voc_per_drop is small": (0.5, 0.1),
     },
     rules=(
         # A resistor steepens the fall from Voc and leaves the knee as it was.
@@ -50,8 +53,10 @@ SERIES_RESISTANCE = Classifier(
         # Leakage has rounded the knee too: only the fitted resistance tells the two apart.
         "drop is high and resistance is high and resistance_sigmas is clear"
         " and knee_per_resistance is bounded",
+        # In one of parallel strings, a resistor rounds the knee as leakage does, but spares Voc.
+        "drop is gross and knee_per_drop is bounded and voc_per_drop is small",
     ),
-    threshold=0.5,
+    threshold=0.44,
 )
 
 PID = Classifier(
@@ -73,7 +78,7 @@ PID = Classifier(
         # Shunts graded along the string: some of each.
         "knee is soft and leak is raised and leak_sigmas is clear and drop is moderate",
     ),
-    threshold=0.5,
+    threshold=0.44,
 )
 
 MISSING_SUBSTRING = Classifier(

@@ -15,6 +15,7 @@ _YEARS = ((True, 1), (False, 1), (True, 7), (False, 7))  # sensors, first month
 
 
 def run(arguments: Namespace) -> None:
+    growth = None if arguments.quick else scaling.growth()  # first, while the heap is small
     screened = {name: bright_later_curves(name) for name in DATA_SETS}
     jobs = plan(arguments.quick)
     with progress_bar(len(jobs), "arrays") as bar:
@@ -32,7 +33,7 @@ def run(arguments: Namespace) -> None:
     if not arguments.quick:
         tuning = sensed[~sensed["held_out"]]
         figures["thresholds"] = {fault: score.threshold_window(tuning, fault) for fault in TARGETS}
-        figures["growth"] = scaling.growth()
+        figures["growth"] = growth
     score.draw_roc(trials, arguments.plot)
     say(f"wrote {arguments.plot}")
     if arguments.json:

@@ -8,6 +8,7 @@ import numpy as np
 from ivwatch.control.sweep import sweep
 from ivwatch.curve.buffer import Curve, SweepBuffer
 from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, SHADING
+from ivwatch.store.settings import Settings
 from ivwatch_sim.design import Sensors, board_design
 from ivwatch_sim.frames import Frame
 from ivwatch_sim.physics.array import Array, IVTable
@@ -20,7 +21,6 @@ from ivwatch_sim.target.source import Source, unpack
 from ivwatch_tools.bench.diagnosis.subject import LEAST_IRRADIANCE, Injury
 
 MODULE_TYPES = 80
-_EARLY_DAYS = 7
 _SWEEPS_A_DAY = 72
 
 
@@ -63,7 +63,9 @@ class SimulatedArray:
         self._noise = Noise(unpack(self._design["noise"]))
         first = int(random.integers(365)) * _SWEEPS_A_DAY
         moments = np.roll(np.arange(len(_year().irradiance)), -first)
-        early, later = np.split(moments, [_EARLY_DAYS * _SWEEPS_A_DAY])
+        # As on a board, commissioning lasts until it has had its bright sweeps.
+        bright = np.cumsum(_year().irradiance[moments] > LEAST_IRRADIANCE)
+        early, later = np.split(moments, [np.searchsorted(bright, Settings().commissioning_sweeps)])
         self._early = early[_year().irradiance[early] > 100]
         self._later = later[_year().irradiance[later] > LEAST_IRRADIANCE]
 
