@@ -1,7 +1,8 @@
 """Wires the parts together. One `step(now_ms)` drives them all."""
 
 from ivwatch.clock import Clock
-from ivwatch.control.input import SWEEP, Input
+from ivwatch.control.budget import Budget
+from ivwatch.control.input import Input
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.store.events import EventLog
 from ivwatch.store.settings import Settings
@@ -9,12 +10,12 @@ from ivwatch.survey import Survey
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
 
     from ivwatch.hardware import Board
 
 MOST_INPUTS = 4
-_FIRST_ROUND_S = 10
+WHOLE_BOARD = -1  # in place of an input's index, in the event log
 _SLICE_GAP_MS = 2
 
 
@@ -29,48 +30,71 @@ class App:
         self.inputs = [
             Input(stage, settings, self._logger(index)) for index, stage in enumerate(board.stages)
         ]
+        self.budget = Budget(board, self.inputs)
         self.monitors = [Monitor(self._logger(index)) for index in range(len(self.inputs))]
         self.survey = Survey(board, self.inputs, self.monitors, settings, self.clock)
-        self._round: Generator[int | None, None, None] | None = None
-        self._round_started_s = _FIRST_ROUND_S - settings.sweep_interval_s
-        self._resume_s = 0
+        # Work that may fail without harm to control. Each call does one slice, and returns True
+        # if another is ready at once.
+        self.tasks: list[Callable[[], bool]] = [self.survey.step]
+        self._broken: list[Input] = []  # inputs whose last control step raised
+        self._excursion = False
+        self._last_error = ""
 
     def step(self, now_ms: int) -> int:
         """Do what is due and return quickly, with the milliseconds until something next is."""
-        elapsed_ms = self.clock.advance(now_ms)
-        wait_ms = 1 << 20
-        sweeping = False
-        for source in self.inputs:
-            due_ms = source.step(elapsed_ms)
-            if due_ms < wait_ms:
-                wait_ms = due_ms
-            if source.state == SWEEP:
-                sweeping = True
-        self._board.feed_watchdog()
-        # A sweep's points are milliseconds apart, so nothing slow runs during one.
-        if not sweeping and self._survey_slice():
-            return min(wait_ms, _SLICE_GAP_MS)
+        wait_ms = self._control(self.clock.advance(now_ms))
+        # An excursion's points are milliseconds apart, so nothing slow runs during one.
+        if not self._excursion:
+            for task in self.tasks:
+                try:
+                    if task() and wait_ms > _SLICE_GAP_MS:
+                        wait_ms = _SLICE_GAP_MS
+                except Exception as error:
+                    self._log_error(_describe(error))
         return wait_ms
 
-    def _survey_slice(self) -> bool:
-        """Run one slice of the round of sweeps. True if another is ready at once."""
-        now_s = self.clock.uptime_s
-        if self._round is None:
-            for source in self.inputs:
-                source.curve_ready = False  # the tracker's own sweeps are not diagnosed
-            if now_s - self._round_started_s < self.settings.sweep_interval_s:
-                return False
-            self._round_started_s = now_s
-            self._round = self.survey.round()
-        elif now_s < self._resume_s:
-            return False
+    def _control(self, elapsed_ms: int) -> int:
+        wait_ms = 1 << 20
+        acted = excursion = False
+        inhibit = None
+        for source in self.inputs:
+            if source.due_ms > elapsed_ms:
+                source.due_ms -= elapsed_ms
+            else:
+                try:
+                    if not acted:
+                        inhibit = self.budget.update(self._excursion)
+                        acted = True
+                    source.step(elapsed_ms, inhibit)
+                    if source in self._broken:
+                        self._broken.remove(source)
+                except Exception as error:
+                    self._fail(source, error)
+            if source.due_ms < wait_ms:
+                wait_ms = source.due_ms
+            if source.excursion:
+                excursion = True
+        self._excursion = excursion
+        if acted and not self._broken:
+            self._board.feed_watchdog()
+        return wait_ms
+
+    def _fail(self, source: Input, error: Exception) -> None:
+        if source not in self._broken:
+            self._broken.append(source)
         try:
-            pause_s = next(self._round)
-        except StopIteration:
-            self._round = None
-            return False
-        self._resume_s = now_s + (pause_s or 0)
-        return pause_s is None
+            source.trip("exception in control: " + _describe(error))
+        except Exception as worse:  # the stage may still be on; the starved watchdog will end that
+            self._log_error(_describe(worse))
+
+    def _log_error(self, text: str) -> None:
+        if text != self._last_error:  # one that repeats must not flush the log
+            self._last_error = text
+            self.events.add(self.clock.uptime_s, WHOLE_BOARD, "error", text)
 
     def _logger(self, index: int) -> "Callable[[str, str], None]":
         return lambda kind, detail: self.events.add(self.clock.uptime_s, index, kind, detail)
+
+
+def _describe(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:80]

@@ -13,14 +13,21 @@ if TYPE_CHECKING:
             """Start or stop switching. A stopped stage draws nothing."""
 
         def command(self, volts: float) -> None:
-            """Regulate the input to this voltage."""
+            """Regulate the input to this voltage, within 2 % of what `read` then gives."""
 
         def read(self) -> tuple[float, float]:
             """The input's volts and amperes, sampled together."""
 
     class Board(Protocol):
+        limits: "BoardLimits"
+
         @property
         def stages(self) -> "tuple[Stage, ...]": ...
+
+        def bus_volts(self) -> float: ...
+
+        def heatsink_celsius(self) -> float | None:
+            """None without a sensor."""
 
         def irradiance(self) -> float | None:
             """Plane-of-array W/m2; None without a sensor."""
@@ -41,23 +48,51 @@ class Limits:
         max_volts: float,
         start_volts: float,
         max_amps: float,
+        max_watts: float,
         settle_ms: int,
+        max_isc: "float | None" = None,
         volts_error: float = 0.0,
         amps_error: float = 0.0,
+        gain_error: float = 0.0,
     ) -> None:
         if not 0 < min_volts < start_volts < max_volts:
             raise ValueError("limits need 0 < min_volts < start_volts < max_volts")
-        if not (max_amps > 0 and settle_ms >= 1):
-            raise ValueError("limits need max_amps above 0 and settle_ms of at least 1")
+        if not (max_amps > 0 and max_watts > 0 and settle_ms >= 1):
+            raise ValueError("limits need max_amps and max_watts above 0, and settle_ms from 1")
         self.min_volts = min_volts  # the duty limit, or the board's own supply
         self.max_volts = max_volts
         self.start_volts = start_volts  # the open-circuit voltage that is worth waking for
         self.max_amps = max_amps
+        self.max_watts = max_watts
+        self.max_isc = max(max_isc or 0.0, max_amps)  # of any array that may be connected
         self.settle_ms = settle_ms  # after a small step, until the capacitor's current has died
         self.volts_error = volts_error  # the largest step error of each converter
         self.amps_error = amps_error
+        self.gain_error = gain_error  # how far their reference may move in a sweep, as a share
+        self.some_amps = 0.05 * max_amps + 6 * amps_error  # more than offset and noise explain
+        self.top_volts = max(0.98 * max_volts, start_volts)  # commands stay clear of the trip
 
     def clamp(self, volts: float) -> float:
+        """The nearest allowed command. NaN gives the highest, which draws least."""
         if volts < self.min_volts:
             return self.min_volts
-        return volts if volts < self.max_volts else self.max_volts
+        return volts if volts < self.top_volts else self.top_volts
+
+
+class BoardLimits:
+    """What the stages share. Power tapers to nothing across each range, and stops at its end."""
+
+    def __init__(
+        self,
+        *,
+        bus_taper_volts: float,
+        max_bus_volts: float,
+        taper_celsius: float = 80.0,
+        max_celsius: float = 100.0,
+    ) -> None:
+        if not (0 < bus_taper_volts < max_bus_volts and taper_celsius < max_celsius):
+            raise ValueError("each taper must start below its maximum")
+        self.bus_taper_volts = bus_taper_volts
+        self.max_bus_volts = max_bus_volts
+        self.taper_celsius = taper_celsius
+        self.max_celsius = max_celsius

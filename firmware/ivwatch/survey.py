@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ivwatch.hardware import Board
     from ivwatch.store.settings import Settings
 
+_FIRST_ROUND_S = 30
 _RETRIES = 2
 _RETRY_S = 20
 _DAYLIGHT = 100.0  # W/m2
@@ -37,9 +38,34 @@ class Survey:
         self._clock = clock
         self._siblings = Siblings(monitors)
         self._awake_at_s = [0] * len(inputs)
+        self._round: Generator[int | None, None, None] | None = None
+        self._round_started_s = -1
+        self._resume_s = _FIRST_ROUND_S
         self.on_verdict: Callable[[int, Curve, Verdict], None] | None = None
 
-    def round(self) -> "Generator[int | None, None, None]":
+    def step(self) -> bool:
+        """Run one slice. True if another is ready at once."""
+        now_s = self._clock.uptime_s
+        if now_s < self._resume_s:
+            return False
+        work, self._round = self._round, None  # a round that raises is not taken up again
+        if work is None:
+            for source in self._inputs:
+                source.curve_ready = False  # a tracker's own sweeps are not diagnosed
+            interval_s = self._settings.sweep_interval_s
+            if not interval_s or 0 <= self._round_started_s > now_s - interval_s:
+                return False
+            self._round_started_s = now_s
+            work = self._sweep_all()
+        try:
+            pause_s = next(work)
+        except StopIteration:
+            return False
+        self._round = work
+        self._resume_s = now_s + (pause_s or 0)
+        return pause_s is None
+
+    def _sweep_all(self) -> "Generator[int | None, None, None]":
         """Yields None between slices of work, or the seconds for which it has nothing to do."""
         verdicts: list[Verdict | None] = [None] * len(self._inputs)
         pending = [index for index in range(len(verdicts)) if self._is_awake(index)]
@@ -59,10 +85,13 @@ class Survey:
 
     def _sweep(self, index: int) -> "Generator[int | None, None, Verdict | None]":
         source, monitor = self._inputs[index], self._monitors[index]
-        irradiance = self._board.irradiance()
+        irradiance = _read(self._board.irradiance)
         source.curve_ready = False
         source.sweep_requested = True
-        while source.sweep_requested and source.state in (TRACK, SWEEP):
+        # Under a limit the sweep is put off to the next round, so no curtailed curve is judged.
+        while source.state == SWEEP or (
+            source.sweep_requested and source.state == TRACK and source.may_sweep()
+        ):
             yield 0
         source.sweep_requested = False
         if not source.curve_ready:
@@ -70,7 +99,7 @@ class Survey:
         try:
             curve = source.curve
             curve.irradiance = irradiance
-            curve.temperature = self._board.temperature()
+            curve.temperature = _read(self._board.temperature)
             curve.second_of_day = self._clock.uptime_s % _DAY_S
             verdict = yield from monitor.examine(curve)
             monitor.learn(curve, verdict)
@@ -89,7 +118,7 @@ class Survey:
         if self._inputs[index].state != SLEEP:
             self._awake_at_s[index] = now_s
             return True
-        irradiance = self._board.irradiance()
+        irradiance = _read(self._board.irradiance)
         sibling_works = any(
             other.state == TRACK and other.amps > 0.1 * other.limits.max_amps
             for other in self._inputs
@@ -101,3 +130,10 @@ class Survey:
         ):
             self._monitors[index].saw_no_voltage()
         return False
+
+
+def _read(sensor: "Callable[[], float | None]") -> "float | None":
+    try:
+        return sensor()
+    except OSError:  # a sensor that does not answer is no reason to skip the diagnosis
+        return None

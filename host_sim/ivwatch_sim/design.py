@@ -11,6 +11,7 @@ from ivwatch_sim.schema import Table
 _NOISE_TABLE = 8191
 _COLDEST_VOC = 1.25  # of the rated one
 _BRIGHTEST_ISC = 1.5
+_RATING = 1.1  # of Voc * Isc: the array never reaches it
 _CHARGE_MS = 4.0  # C * Voc / Isc: 50 uF on a 340 V, 4 A string
 _SETTLING_LOOPS = 6
 
@@ -22,6 +23,8 @@ class BoardOptions(Table):
     adc_bits: int = Field(default=12, ge=8, le=24)
     noise_lsb: float = Field(default=0.7, ge=0, le=100)
     wide_step_lsb: int = Field(default=0, ge=0, le=64)
+    reference_sag: float = Field(default=0.0, ge=0, le=0.1)  # at the lowest input voltage
+    max_watts: float | None = Field(default=None, gt=0)
     first_tick_ms: int = Field(default=0, ge=0)  # the millisecond counter at power-up
 
 
@@ -55,11 +58,15 @@ def board_design(
         "amps_full_scale": 1.1 * max_amps,
         "noise": pack(np.random.default_rng([seed, 2]).standard_normal(_NOISE_TABLE)),
         "sensors": (sensors or Sensors()).model_dump(),
+        "board_limits": {"bus_taper_volts": 1.05 * bus_volts, "max_bus_volts": 1.1 * bus_volts},
+        "power_limits": [],  # [ms, watts or None], in order
         "limits": {
             "min_volts": floor,
             "max_volts": bus_volts,
             "start_volts": max(0.3 * voc, 1.05 * floor),
             "max_amps": max_amps,
+            "max_watts": options.max_watts or _RATING * voc * isc,
+            "gain_error": options.reference_sag,
             "settle_ms": int(np.ceil(_SETTLING_LOOPS * options.loop_ms)),
         },
     }

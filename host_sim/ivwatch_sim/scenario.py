@@ -41,6 +41,13 @@ class ArrayOptions(Table):
         return module_type(name).name
 
 
+class PowerLimit(Table):
+    """From `start_h` on, the board is told to pass no more than `watts`; left out, it is free."""
+
+    start_h: float = Field(default=0.0, ge=0)
+    watts: float | None = Field(default=None, ge=0)
+
+
 class Scenario(Table):
     name: str = ""
     seed: int = Field(default=1, ge=0)
@@ -54,6 +61,7 @@ class Scenario(Table):
     board: BoardOptions = BoardOptions()
     sensors: Sensors = Sensors()
     firmware: dict[str, Any] = Field(default_factory=dict)
+    power_limit: list[PowerLimit] = Field(default_factory=list)
     fault: list[Fault] = Field(default_factory=list)
 
     @property
@@ -134,6 +142,8 @@ def _explain(problem: ErrorDetails, text: str) -> str:
         section, occurrence = "fault", int(place[1])
         table = _FAULT_TABLES.get(place[2]) if len(place) > 2 else None
         place = place[3:] if table else ["kind"]
+    elif len(place) > 1 and place[0] == "power_limit":
+        section, occurrence, table, place = "power_limit", int(place[1]), PowerLimit, place[2:]
     elif len(place) > 1 or place == ["firmware"]:
         section = str(place.pop(0))
         table = Scenario.model_fields[section].annotation

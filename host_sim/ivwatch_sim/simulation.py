@@ -59,6 +59,10 @@ class Result:
     def sweeps(self) -> int:
         return sum(source["sweeps"] for source in self.inputs)
 
+    @property
+    def scans(self) -> int:
+        return sum(source["scans"] for source in self.inputs)
+
     def alarms_raised(self) -> set[str]:
         return {event.detail for event in self.events if event.kind == "alarm"}
 
@@ -66,7 +70,7 @@ class Result:
 def design_for(scenario: Scenario) -> dict[str, Any]:
     array = scenario.array
     module = module_type(array.module)
-    return board_design(
+    design = board_design(
         module.voc * array.modules,
         module.isc * array.strings,
         scenario.board,
@@ -74,6 +78,8 @@ def design_for(scenario: Scenario) -> dict[str, Any]:
         array.inputs,
         scenario.seed,
     )
+    changes = sorted(scenario.power_limit, key=lambda change: change.start_h)
+    return design | {"power_limits": [[round(c.start_h * HOUR_MS), c.watts] for c in changes]}
 
 
 def simulate(
@@ -101,13 +107,17 @@ def run_frames(
     settings: dict[str, Any],
     progress: Callable[[float], object] | None = None,
     keep_curves: bool = False,
+    prepare: Callable[[], object] | None = None,
 ) -> Result:
+    """`prepare` runs once the firmware has been built, before its first step."""
     result = Result()
     inputs = range(design["inputs"])
     call_ms = _MOST_STEPS_PER_CALL * settings.get("control_period_ms", 100)
     upcoming = iter(frames)
     early = next(upcoming)
     runtime.call("open_rig", design, settings, early.ms)
+    if prepare:
+        prepare()
     unsent, available = [early], 0.0
     result.samples.append(Sample(early.ms / HOUR_MS, 0.0, 0.0, 0.0, _peak_volts(early)))
     for late in upcoming:

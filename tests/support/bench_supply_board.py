@@ -1,10 +1,12 @@
 """A `board.py` for MicroPython: a 40 V supply behind 10 ohm. It presses Ctrl-C after a while."""
 
-from ivwatch.hardware import Limits
+from ivwatch.hardware import BoardLimits, Limits
 
 
 class Stage:
-    limits = Limits(min_volts=5, max_volts=50, start_volts=12, max_amps=8, settle_ms=1)
+    limits = Limits(
+        min_volts=5, max_volts=50, start_volts=12, max_amps=8, max_watts=400, settle_ms=1
+    )
     on = False
     target = 50
     commands = 0
@@ -26,6 +28,13 @@ class Stage:
 
 class Board:
     stages = (Stage(),)
+    limits = BoardLimits(bus_taper_volts=55, max_bus_volts=60)
+
+    def bus_volts(self):
+        return 50
+
+    def heatsink_celsius(self):
+        return None
 
     def irradiance(self):
         return None

@@ -1,6 +1,7 @@
 import pytest
 
 from ivwatch_sim import scenario
+from support.curves import points, record, shaded_points, write_table
 
 SHORT = """
 start_h = 12
@@ -87,3 +88,48 @@ def test_a_bad_scenario_gets_one_line_with_file_place_and_cause(ivwatch, short, 
 
 def test_a_missing_scenario_lists_the_shipped_ones(ivwatch):
     assert "thesis-string" in ivwatch("simulate", "nowhere.toml").refusal()
+
+
+def test_a_scenario_can_limit_the_power(ivwatch, short):
+    short.write_text("start_h = 12\nend_h = 12.2\n[[power_limit]]\nwatts = 1000\n")
+    (result,) = ivwatch("simulate", short, "--json").json
+    assert result["energy_wh"] == pytest.approx(198, abs=2)
+    short.write_text(short.read_text() + "[[power_limit]]\nstart_h = 12.1\nwats = 1")
+    assert "line 7: [power_limit]: unknown key 'wats'" in ivwatch("simulate", short).refusal()
+
+
+@pytest.mark.parametrize(("volts", "amps"), [(1, 1), (25, 2), (0.02, 0.01)])
+def test_replayed_curves_are_tracked_on_a_board_sized_to_them(ivwatch, tmp_path, volts, amps):
+    kinds = [points(), shaded_points(light=0.3), points(300), shaded_points(share=2 / 3, light=0.7)]
+    curves = [(v * volts, i * amps) for v, i in kinds]
+    path = write_table(tmp_path / "curves.csv", [record("c", curve) for curve in curves])
+    (ours,) = ivwatch("simulate", "--curves", path, "--hold", 120, "--json").json
+    (plain,) = ivwatch(
+        "simulate", "--curves", path, "--hold", 120, "--json", "--tracker", "po"
+    ).json
+    assert ours["available_wh"] == pytest.approx(sum(max(v * i) for v, i in curves) / 30, rel=0.002)
+    assert plain["tracking_efficiency"] < 0.92 < 0.995 < ours["tracking_efficiency"] < 1
+
+
+def test_replay_leaves_out_unusable_curves_and_says_so(ivwatch, tmp_path, runtime):
+    v, i = points()
+    curves = [(v, i), (v, i * float("nan")), (v, 0 * i), (v[20:95], i[20:95])]
+    path = write_table(tmp_path / "curves.csv", [record("c", curve) for curve in curves])
+    outcome = ivwatch("simulate", "--curves", path, "--json", "--runtime", runtime)
+    assert "left out 1" in outcome.err
+    assert outcome.json[0]["available_wh"] == pytest.approx(2 * max(v * i) / 60, rel=0.002)
+    assert outcome.json[0]["tracking_efficiency"] > 0.985
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ((), "SCENARIO --curves is required"),
+        (("demo", "--curves", "x.csv"), "not allowed"),
+        (("demo", "--hold", "5"), "--hold goes with --curves"),
+        (("--curves", "x.csv", "--hold", "nan"), "0.1 to 86400"),
+        (("--curves", "x.csv"), "x.csv: no such file"),
+    ],
+)
+def test_wrong_options_get_one_line(ivwatch, arguments, expected):
+    assert expected in ivwatch("simulate", *arguments).refusal()

@@ -65,13 +65,21 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(diagnose)
 
     simulate = command("simulate", "run the firmware on a simulated array")
-    simulate.add_argument("scenario", metavar="SCENARIO", help="a TOML file, or a shipped name")
+    array = simulate.add_mutually_exclusive_group(required=True)
+    array.add_argument(
+        "scenario", nargs="?", metavar="SCENARIO", help="a TOML file, or a shipped name"
+    )
+    array.add_argument("--curves", type=Path, metavar="FILE", help="replay these as the array")
+    simulate.add_argument(
+        "--hold", type=_hold, metavar="SECONDS", help="how long each curve stands (default: 60)"
+    )
     simulate.add_argument("--tracker", choices=TRACKERS, help="overrides the scenario's")
     _add_runtime(simulate, "cpython")
     _add_report(simulate, None)
+    _add_reading(simulate)
 
     bench = command("bench", "measure the published figures; takes some minutes")
-    bench.add_argument("benchmark", choices=("diagnosis",))
+    bench.add_argument("benchmark", choices=("diagnosis", "mppt"))
     bench.add_argument("--quick", action="store_true", help="a small, seeded part")
     bench.add_argument("--plot", type=Path, metavar="OUT.png", help="where the plot goes")
     return root
@@ -103,6 +111,15 @@ def _columns(text: str) -> tuple[str, str]:
     if len(names) != 2 or names[0] == names[1] or not all(name.strip("0") for name in names):
         raise argparse.ArgumentTypeError("needs two headings or two numbers from 1, as in 2,1")
     return names[0], names[1]
+
+
+def _hold(text: str) -> float:
+    try:
+        if 0.1 <= float(text) <= 86_400:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError("needs a number of seconds from 0.1 to 86400")
 
 
 def _encoding(name: str) -> str:

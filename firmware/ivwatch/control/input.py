@@ -1,8 +1,19 @@
 """One input's state machine: sleep, start, track, sweep, fault."""
 
+from ivwatch.control.backoff import Backoff
 from ivwatch.control.energy import EnergyCounter
+from ivwatch.control.envelope import Envelope
+from ivwatch.control.guard import Guard
 from ivwatch.control.impp import Impp
-from ivwatch.control.perturb import TYPICAL_VMP, PerturbObserve
+from ivwatch.control.moves import (
+    Implausible,
+    LimitReached,
+    ease_in,
+    open_circuit,
+    return_to,
+    step_down,
+)
+from ivwatch.control.perturb import PerturbObserve
 from ivwatch.control.sweep import sweep
 from ivwatch.curve.buffer import SweepBuffer
 
@@ -10,113 +21,223 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ivwatch.control.sweep import Excursion
+    from ivwatch.control.moves import Excursion
+    from ivwatch.control.tracker import Tracker
     from ivwatch.hardware import Stage
     from ivwatch.store.settings import Settings
 
 SLEEP, START, TRACK, SWEEP, FAULT = "sleep", "start", "track", "sweep", "fault"
 
-_SLEEP_POLL_MS = 1000
-_FAULT_RETRY_MS = 10_000
+TRACKERS = {"impp": Impp, "po": PerturbObserve}
+_IDLE_POLL_MS = 500
+_START_MS = 20
+_LEAST_SWEEP_LOAD = 0.08
+_SHED_LOAD = 1.04  # of a limit: beyond this the input opens at once, rather than easing back
 
 
 class Input:
     def __init__(
         self, stage: "Stage", settings: "Settings", notify: "Callable[[str, str], None]"
     ) -> None:
+        stage.enable(False)
         self._stage = stage
-        self.limits = stage.limits
         self._settings = settings
         self._notify = notify
-        tracker = Impp if settings.tracker == "impp" else PerturbObserve
-        self.tracker = tracker(stage.limits, settings)
+        self.limits = limits = stage.limits
+        self.envelope = Envelope(limits)
+        self._tracker_name = settings.tracker
+        self.tracker: Tracker = TRACKERS[settings.tracker](self.envelope, settings)
         self.curve = SweepBuffer()
-        self.curve.volts_error = stage.limits.volts_error
-        self.curve.amps_error = stage.limits.amps_error
+        self.curve.least_amps = _LEAST_SWEEP_LOAD * limits.max_amps
+        self.curve.volts_error = limits.volts_error
+        self.curve.amps_error = limits.amps_error
+        self.curve.gain_error = limits.gain_error
         self.curve_ready = False  # set by a finished sweep; no other starts until it is cleared
         self.sweep_requested = False
         self.energy = EnergyCounter()
-        self.sweeps = 0
+        self.sweeps = self.scans = 0
         self.state = SLEEP
-        self.volts = 0.0
-        self.amps = 0.0
-        self._excursion: Excursion | None = None
+        self.fault: str | None = None  # why the stage last tripped
+        self._held = False  # the limits keep the command above the tracker's
+        self.volts = self.amps = self.watts = 0.0
+        self.excursion: Excursion | None = None
+        self._command = limits.top_volts
+        self._guard = Guard(limits)
+        self._restart = Backoff(2000, 600_000)
+        self._sweep_retry = Backoff(60_000, 6 * 3_600_000)
+        self._scan_retry = Backoff(10_000, 600_000)
+        self._retry = self._scan_retry  # that of the excursion under way
+        self.due_ms = 0  # until the next action
         self._wait_ms = 0
-        self._waited_ms = 0
-        stage.enable(False)
 
-    def step(self, elapsed_ms: int) -> int:
-        """Act if it is time to. Returns the milliseconds until the next action."""
-        self._waited_ms += elapsed_ms
-        if self._waited_ms < self._wait_ms:
-            return self._wait_ms - self._waited_ms
-        waited_ms, self._waited_ms = self._waited_ms, 0
+    def step(self, elapsed_ms: int, inhibit: "str | None") -> None:
+        """Act, `elapsed_ms` after the last action was planned or put off."""
+        waited_ms = self._wait_ms - self.due_ms + elapsed_ms
+        self.due_ms = self._wait_ms = self._idle_poll_ms()  # unless what follows sets another
         volts, amps = self._stage.read()
+        problem = inhibit or self._guard.check(volts, amps)
+        if problem:
+            self.trip(problem)
+            return
         self.volts, self.amps = volts, amps
-        if not (volts < self.limits.max_volts and amps < self.limits.max_amps):
-            self._wait_ms = self._trip("the input is beyond the board's limits")
-        elif self.state == TRACK:
-            self.energy.add(volts * amps, waited_ms)
-            self._wait_ms = self._track(volts, amps, waited_ms)
-        elif self._excursion:
-            self.energy.add(volts * amps, waited_ms)
-            self._wait_ms = self._continue(self._excursion, (volts, amps))
-        else:
-            self._wait_ms = self._wake(volts)
-        return self._wait_ms
+        self.watts = watts = volts * amps if amps > 0 else 0.0
+        if self.state != TRACK and self.state != SWEEP:
+            self._idle(volts, amps, waited_ms)
+            return
 
-    def _wake(self, voc: float) -> int:
-        if voc < self.limits.start_volts:
+        self.energy.add(watts, waited_ms)
+        overloaded = self.envelope.load(volts, amps) > _SHED_LOAD
+        problem = self._guard.check_response(volts, amps, self._command, overloaded, waited_ms)
+        if problem:
+            self.trip(problem)
+        elif overloaded and self._command < self.limits.top_volts:
+            self._shed()
+        elif self.excursion:
+            self._continue((volts, amps))
+        else:
+            self._restart.wait(waited_ms)
+            self._sweep_retry.wait(waited_ms)
+            self._scan_retry.wait(waited_ms)
+            self._track(volts, amps, waited_ms)
+
+    def trip(self, why: str) -> None:
+        """Disable the stage. It is tried again later, each time after a longer wait."""
+        before, self.fault = self.state, why
+        try:
+            self._stop(FAULT)
+        finally:
+            if before == SWEEP:
+                self._retry.fail()
+            if before != FAULT:
+                self._restart.fail()
+                self._notify("fault", why)
+
+    def curtailed(self) -> bool:
+        """Whether a limit, not the array, sets the power."""
+        return self.state == TRACK and self.envelope.is_near(self.volts, self.amps)
+
+    def may_sweep(self) -> bool:
+        return not (self.curtailed() or self._sweep_retry.remaining_ms)
+
+    def _idle(self, volts: float, amps: float, waited_ms: int) -> None:
+        problem = self._guard.check_idle(amps) if waited_ms >= _START_MS else None
+        if problem:
+            self.trip(problem)
+        elif self._restart.remaining_ms:
+            self._restart.wait(waited_ms)
+        elif volts < self.limits.start_volts:
             self.state = SLEEP
-            return _SLEEP_POLL_MS
-        if self.state == START:  # the voltage has held for a second reading
-            self.tracker.start(voc)
-            self._stage.command(self.tracker.volts)
-            self._stage.enable(True)
-            self.state = TRACK
+        elif self.state != START:
+            self.state = START  # the voltage must hold for a second reading
+            self.due_ms = self._wait_ms = _START_MS
         else:
-            self.state = START
-        return self._settings.control_period_ms
+            self._guard.reset()
+            self._begin(TRACK, self._start())
+            self._stage.enable(True)
 
-    def _track(self, volts: float, amps: float, waited_ms: int) -> int:
-        tracker = self.tracker
-        if volts < 0.97 * tracker.volts:  # the array cannot reach the command: this is its Voc
+    def _start(self) -> "Excursion":
+        reading = yield from open_circuit(self.envelope)
+        self.tracker.start()
+        yield from step_down(self.tracker.volts, reading[0], reading, self.envelope)
+
+    def _track(self, volts: float, amps: float, waited_ms: int) -> None:
+        tracker, envelope = self.tracker, self.envelope
+        if self._settings.tracker != self._tracker_name:
+            self._tracker_name = self._settings.tracker
+            self.tracker = tracker = TRACKERS[self._tracker_name](envelope, self._settings)
+            tracker.move_to(self._command)
+        flowing = amps > self.limits.some_amps
+        if volts < 0.97 * self._command and not flowing:
+            # The array cannot reach the command, so this is its Voc.
             if volts < self.limits.start_volts:
                 self._stop(SLEEP)
-                return _SLEEP_POLL_MS
-            tracker.move_to(TYPICAL_VMP * volts)
-        elif (self.sweep_requested or tracker.wants_sweep) and not self.curve_ready:
-            self.state = SWEEP
-            self._excursion = sweep(self.curve, self.limits, tracker.volts)
-            return self._continue(self._excursion, None)
-        else:
+                return
+            self._command = envelope.voc = volts
+            tracker.start()
+        elif (
+            flowing
+            and not self._held
+            and 0.99 * envelope.voc < volts < 0.95 * self.limits.top_volts
+        ):
+            self._begin(TRACK, self._start())  # Voc has risen since it was seen, as after dawn
+            return
+        elif not self._held:
+            if self._begin_excursion():
+                return
             tracker.update(volts, amps, waited_ms)
-        self._stage.command(tracker.volts)
-        return self._settings.control_period_ms
 
-    def _continue(self, excursion: "Excursion", reading: "tuple[float, float] | None") -> int:
+        floor = self._command - envelope.safe_drop(volts, amps)
+        self._held = floor > tracker.volts
+        self._send(floor if self._held else tracker.volts, self._settings.control_period_ms)
+
+    def _begin_excursion(self) -> bool:
+        tracker = self.tracker
+        wanted = self.sweep_requested or tracker.wants_sweep
+        if wanted and not self.curve_ready and self.may_sweep():
+            self._retry = self._sweep_retry
+            self._begin(SWEEP, self._sweep())
+        elif tracker.wants_scan and not self._scan_retry.remaining_ms:
+            self.scans += 1
+            self._retry = self._scan_retry
+            self._begin(SWEEP, tracker.scan())
+        return self.state == SWEEP
+
+    def _sweep(self) -> "Excursion":
+        self.sweep_requested = self.tracker.wants_sweep = False
+        yield from sweep(self.curve, self.envelope, self._command)
+        if self.curve.count:
+            self.sweeps += 1
+            self.curve_ready = True
+            self.tracker.swept(self.curve)
+
+    def _begin(self, state: str, excursion: "Excursion") -> None:
+        self.state, self.excursion = state, excursion
+        self._send(*next(excursion))
+
+    def _continue(self, reading: "tuple[float, float]") -> None:
+        assert self.excursion
         try:
-            volts, wait_ms = excursion.send(reading) if reading else next(excursion)
+            self._send(*self.excursion.send(reading))
+            return
         except StopIteration:
-            self._excursion = None
-            self.state = TRACK
-            self.sweep_requested = False
-            if self.curve.count:
-                self.sweeps += 1
-                self.curve_ready = True
-                self.tracker.swept(self.curve)
-            volts, wait_ms = self.tracker.volts, self._settings.control_period_ms
-        self._stage.command(self.limits.clamp(volts))
-        return wait_ms
+            self._held = False
+            if self.state == SWEEP and self.tracker.volts < self._command:
+                start = min(self._command, reading[0])
+                self._begin(TRACK, return_to(self.tracker.volts, start, reading, self.envelope))
+                return
+            command = self.tracker.volts
+        except Implausible as problem:
+            self.trip(str(problem))
+            return
+        except LimitReached:
+            # This point gives all that is allowed, so the tracker may as well go on from it.
+            if self.state == SWEEP:
+                self.tracker.move_to(self._command)
+                if self._retry is self._sweep_retry:
+                    self._retry.fail()
+            self._held = True
+            command = self._command
+        self.state, self.excursion = TRACK, None
+        self._send(command, self._settings.control_period_ms)
 
-    def _trip(self, why: str) -> int:
-        if self.state != FAULT:
-            self._notify("fault", why)
-        self._stop(FAULT)
-        return _FAULT_RETRY_MS
+    def _shed(self) -> None:
+        """Open the input, which draws nothing, and come back to the limit from the safe side."""
+        if self.state == SWEEP:
+            self._retry.fail()
+        self._held = True
+        self._begin(TRACK, ease_in(self.tracker.volts, self.envelope))
+
+    def _send(self, volts: float, wait_ms: int) -> None:
+        self._command = self.limits.clamp(volts)
+        self._stage.command(self._command)
+        self.due_ms = self._wait_ms = wait_ms
 
     def _stop(self, state: str) -> None:
+        self.state, self.excursion = state, None
+        self.sweep_requested = self._held = False
+        self.watts = 0.0
+        self.due_ms = self._wait_ms = self._idle_poll_ms()
         self._stage.enable(False)
-        self._excursion = None
-        self.sweep_requested = False
-        self.state = state
+
+    def _idle_poll_ms(self) -> int:
+        return max(_IDLE_POLL_MS, self._settings.control_period_ms)

@@ -28,8 +28,10 @@ class Curve:
         self.second_of_day = second_of_day  # from any fixed origin: only its recurrence matters
         # What only a board knows about its own sweep.
         self.light_drift: float | None = None  # change of light across the sweep, as a share
+        self.least_amps = 0.0  # below this Isc, the input capacitor bends its sweeps
         self.amps_error = 0.0  # the largest step error of its converters
         self.volts_error = 0.0
+        self.gain_error = 0.0  # how far their reference may have moved, as a share
 
 
 class SweepBuffer(Curve):

@@ -19,11 +19,13 @@ _WIDTH_PER_WARMTH = 0.8
 _LOSS_PER_DROP = 1.15  # Imp/Isc over Vmp/Voc
 
 
-def step_indicators(steps: "Steps", noise: float) -> "dict[str, float]":
+def step_indicators(steps: "Steps", noise: float, gain_error: float) -> "dict[str, float]":
     return {
         "step_depth": steps.depth,  # below the concave hull, in Isc or Voc
         "step_sigmas": steps.depth / max(noise, 1e-4),
-        "step_fall": 1 - steps.level / max(steps.top, 0.01),  # the current the weak cells lack
+        "step_fall": 1
+        - steps.level / max(steps.top, 0.01)
+        - gain_error,  # the weak cells lack this
     }
 
 

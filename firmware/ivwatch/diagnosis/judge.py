@@ -71,6 +71,9 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
         source = "measured" if verdict.irradiance_measured else "estimated from Isc"
         verdict.reason = f"low light: {int(verdict.irradiance)} W/m2 ({source}) is below 500 W/m2"
         return verdict
+    if amps < curve.least_amps:
+        verdict.reason = "low light: the current is too small for this board to sweep well"
+        return verdict
     yield
 
     noise = trace.noise + (curve.amps_error / trace.amps + curve.volts_error / trace.volts) / 2
@@ -79,7 +82,7 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
         return verdict
     verdict.enabled = True
     found = verdict.indicators
-    found.update(indicators.step_indicators(steps, noise))
+    found.update(indicators.step_indicators(steps, noise, curve.gain_error))
     verdict.stepped = _classify(rules.SHADING, found).present
     yield
 
@@ -93,7 +96,9 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
     if baseline and comparable:
         found.update(indicators.shape_indicators(baseline, comparable, found["step_fall"]))
         if temperature is not None and "voc" in baseline.trends:
-            found.update(indicators.voc_indicators(baseline, comparable, temperature, found["drop"]))
+            found.update(
+                indicators.voc_indicators(baseline, comparable, temperature, found["drop"])
+            )
     uneven = _classify(rules.SHADING, found)
     verdict.stepped = uneven.present
     # On a curve as straight as a resistor's, Isc is no measure of the light.

@@ -17,7 +17,7 @@ SHADING = Classifier(
         "corner_per_loss is enough": (0.12, 0.42),
         "fall_per_loss is enough": (0.2, 1.0),
         "valley is deep": (0.0, 0.16),
-        "uneven_loss is some": (0.0, 0.015),
+        "uneven_loss is some": (0.002, 0.016),
         "uneven_loss is real": (0.002, 0.022),
         "light_deficit is large": (0.02, 0.11),
         "light_sigmas is clear": (2.0, 8.0),

@@ -9,7 +9,7 @@ TRACKERS = ("impp", "po")
 # name: (lowest, highest)
 RANGES = {
     "control_period_ms": (20, 10_000),
-    "sweep_interval_s": (10, 86_400),
+    "sweep_interval_s": (10, 86_400),  # or 0, for no sweeps
     "commissioning_sweeps": (10, 2_000),
     "step_permille": (1, 50),
 }
@@ -40,5 +40,6 @@ def _check(name: str, value: object) -> None:
         raise ValueError(f"unknown setting '{name}'; there are tracker, {', '.join(RANGES)}")
     else:
         lowest, highest = RANGES[name]
-        if type(value) is not int or not lowest <= value <= highest:
+        off = value == 0 and name == "sweep_interval_s"
+        if type(value) is not int or not (off or lowest <= value <= highest):
             raise ValueError(f"{name} must be a whole number from {lowest} to {highest}")

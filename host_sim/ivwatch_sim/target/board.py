@@ -1,6 +1,6 @@
 """The virtual board. The firmware gets only what converters and sensors would give it."""
 
-from ivwatch.hardware import Limits
+from ivwatch.hardware import BoardLimits, Limits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class VirtualStage:
         self._converter = converter
         self._voltmeter = Adc(design["volts_full_scale"], design, noise)
         self._ammeter = Adc(design["amps_full_scale"], design, noise)
+        self._sag: float = design["reference_sag"]
+        self._floor: float = design["limits"]["min_volts"]
         self.limits = Limits(
             volts_error=self._voltmeter.error, amps_error=self._ammeter.error, **design["limits"]
         )
@@ -58,7 +60,12 @@ class VirtualStage:
 
     def read(self) -> "tuple[float, float]":
         converter = self._converter
-        return self._voltmeter.read(converter.volts), self._ammeter.read(converter.drawn_amps)
+        volts, amps = converter.volts, converter.drawn_amps
+        if self._sag and volts < 3 * self._floor:
+            # A supply drawn from the input droops, and a lower reference reads everything high.
+            gain = 1 + self._sag * min((3 * self._floor - volts) / (2 * self._floor), 1.0)
+            volts, amps = volts * gain, amps * gain
+        return self._voltmeter.read(volts), self._ammeter.read(amps)
 
 
 class VirtualBoard:
@@ -69,7 +76,16 @@ class VirtualBoard:
         self._source = converters[0].source
         self._sensors = design["sensors"]
         self._noise = noise
+        self.limits = BoardLimits(**design["board_limits"])
+        self.bus: float = design["bus_volts"]
+        self.heatsink = 40.0
         self.watchdog_feeds = 0
+
+    def bus_volts(self) -> float:
+        return self.bus
+
+    def heatsink_celsius(self) -> "float | None":
+        return self.heatsink
 
     def irradiance(self) -> "float | None":
         if not self._sensors["irradiance"]:

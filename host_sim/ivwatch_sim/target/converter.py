@@ -24,6 +24,7 @@ class Converter:
         self._target = self._bus_volts
         self.volts = 0.0
         self.drawn_amps = 0.0  # through the inductor, where the board measures
+        self._watts = 0.0
         self.joules = 0.0  # from the array
 
     def command(self, volts: float) -> None:
@@ -34,14 +35,16 @@ class Converter:
         source.seek(now_ms)
         goal = self._target if self.enabled and self._target < source.voc else source.voc
         seconds = elapsed_ms / 1000
-        # A tracker's small step is over long before the next reading, and costs nothing.
+        # A tracker's small step is over long before the next reading, so it is not integrated.
         if elapsed_ms < self._long_ms or abs(goal - self.volts) > 0.03 * goal > 0:
             seconds = self._slew(goal, seconds)
+            self._watts = self.volts * source.amps(self.volts)
             if seconds <= 0:
                 return
         self.volts = goal
         self.drawn_amps = amps = source.amps(goal)
-        self.joules += goal * amps * seconds
+        self.joules += (self._watts + goal * amps) / 2 * seconds
+        self._watts = goal * amps
 
     def _slew(self, goal: float, seconds: float) -> float:
         """Integrate towards `goal`. Returns the time left once the voltage has settled."""

@@ -25,11 +25,19 @@ class Rig:
         self._tick_offset: int = design["first_tick_ms"] - start_ms
         self._sweeps: list[dict[str, Any]] = []
         self._events_sent = 0
+        self._power_limits = list(design["power_limits"])
 
     def run(self, frames: "list[list[list[Any]]]", until_ms: int) -> "dict[str, Any]":
         """Take each input's new frames, run to `until_ms`, and report what happened."""
         for converter, new in zip(self.converters, frames):
             converter.source.extend(new)
+            if self.now_ms == self._start_ms < until_ms:  # the array was there before power-up
+                converter.source.seek(self.now_ms)
+                converter.volts = converter.source.voc
+        while self._power_limits and self._power_limits[0][0] < until_ms:
+            at_ms, watts = self._power_limits.pop(0)
+            self.advance(at_ms)
+            self.app.budget.set_power_limit(watts)
         self.advance(until_ms)
         app = self.app
         events = app.events.since(self._events_sent)
@@ -59,6 +67,7 @@ class Rig:
             {
                 "state": source.state,
                 "sweeps": source.sweeps,
+                "scans": source.scans,
                 "metered_wh": source.energy.wh,
                 "commissioned": monitor.baseline is not None,
                 "alarms": monitor.alarms.as_list(),

@@ -68,7 +68,8 @@ def test_a_sweep_in_changing_light_is_discarded_and_tried_again():
 
 def test_four_inputs_are_each_swept_but_never_together():
     stand = Stand(inputs=4, tracker="po")
-    for _ in range(800):
+    stand.run(29)
+    for _ in range(300):
         stand.run(0.02)
         assert sum(source.state == "sweep" for source in stand.app.inputs) <= 1
     assert [verdict["input"] for verdict in stand.verdicts] == [1, 2, 3, 4]

@@ -3,6 +3,9 @@ import pickle
 
 import numpy as np
 import pytest
+
+from ivwatch.diagnosis.siblings import Siblings
+from ivwatch_sim.target.desk import finish
 from support.curves import (
     commissioned,
     curve,
@@ -11,9 +14,6 @@ from support.curves import (
     sound_conditions,
     sound_curves,
 )
-
-from ivwatch.diagnosis.siblings import Siblings
-from ivwatch_sim.target.desk import finish
 
 SWEEP_HOURS = np.arange(9, 15, 1 / 6)
 

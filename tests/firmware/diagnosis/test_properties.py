@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.curves import commissioned, curve, named, points, shaded_points, sound_conditions
 
 from ivwatch.diagnosis.verdict import FAULTS
 from ivwatch_sim.runtimes import launch, pack
 from ivwatch_sim.target.desk import finish
+from support.curves import commissioned, curve, named, points, shaded_points, sound_conditions
 
 KINDS = [
     points(),

@@ -1,11 +1,11 @@
 import numpy as np
 import pvlib
 import pytest
-from support.curves import diode_parameters, points, shaded_points
 
 from ivwatch_tools.bench.circuit import Damage, MeasuredModule, peak_watts
 from ivwatch_tools.bench.diagnosis.simulated import SimulatedArray, module_names
 from ivwatch_tools.bench.diagnosis.subject import MOST_FALSE_ALARMS, SENSORLESS_ALLOWANCE, TARGETS
+from support.curves import diode_parameters, points, shaded_points
 
 
 def test_a_seeded_part_of_the_benchmark_meets_the_table(ivwatch, data, tmp_path):

@@ -4,11 +4,11 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
-from support.curves import points, shaded_points
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.readers import ReadOptions, expand, files, read_curves, text, workbook
 from ivwatch_tools.readers.record import MOST_POINTS
+from support.curves import points, shaded_points
 
 V, AMPS = (np.round(values, 4) for values in points(count=40))
 V2, AMPS2 = (np.round(values, 4) for values in shaded_points(count=30))

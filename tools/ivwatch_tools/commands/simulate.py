@@ -5,37 +5,69 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ivwatch_sim.errors import InputError
+from ivwatch_sim.runtimes import launch
 from ivwatch_sim.scenario import load
-from ivwatch_sim.simulation import Result, simulate
+from ivwatch_sim.simulation import Result, run_frames, simulate
+from ivwatch_tools.commands.reading import read_options
+from ivwatch_tools.readers import expand, read_curves
+from ivwatch_tools.replay import prepare_replay
 from ivwatch_tools.report.page import check_destination
 from ivwatch_tools.report.story import clock, describe_event
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
 
+_HOLD_S = 60.0
+
 
 def run(arguments: Namespace) -> int:
-    scenario = load(arguments.scenario)
-    check_destination(arguments.report, [Path(arguments.scenario)])
-    if arguments.tracker:
-        firmware = scenario.firmware | {"tracker": arguments.tracker}
-        scenario = scenario.model_copy(update={"firmware": firmware})
-    with progress_bar(scenario.end_h - scenario.start_h, "simulating") as bar:
-        result = simulate(scenario, arguments.runtime, bar.update, bool(arguments.report))
+    settings = {"tracker": arguments.tracker} if arguments.tracker else {}
+    result = (_replay if arguments.curves else _scenario)(arguments, settings)
     if arguments.json:
         print_json(as_json(result, arguments.runtime))
-    else:
-        print_energy(result)
-        if result.events:
-            print()
-            print_table(
-                (clock(event.hours), f"input {event.input}", describe_event(event))
-                for event in result.events
-            )
+        return 0
+    print_energy(result)
+    if result.events:
+        print()
+        print_table(
+            (clock(event.hours), f"input {event.input}", describe_event(event))
+            for event in result.events
+        )
+    return 0
+
+
+def _scenario(arguments: Namespace, settings: dict[str, Any]) -> Result:
+    if arguments.hold:
+        raise InputError("--hold goes with --curves")
+    scenario = load(arguments.scenario)
+    check_destination(arguments.report, [Path(arguments.scenario)])
+    scenario = scenario.model_copy(update={"firmware": scenario.firmware | settings})
+    with progress_bar(scenario.end_h - scenario.start_h, "simulating") as bar:
+        result = simulate(scenario, arguments.runtime, bar.update, bool(arguments.report))
     if arguments.report:
         from ivwatch_tools.report.run import write_run
 
         write_run(arguments.report, scenario, result, arguments.runtime)
         say(f"wrote {arguments.report}")
-    return 0
+    return result
+
+
+def _replay(arguments: Namespace, settings: dict[str, Any]) -> Result:
+    if arguments.report:
+        raise InputError("--report needs a scenario; for curves, use 'ivwatch diagnose --report'")
+    files, options = expand([arguments.curves]), read_options(arguments)
+    hold_s = arguments.hold or _HOLD_S
+    replay = prepare_replay(
+        lambda: (record for path in files for record in read_curves(path, options)),
+        hold_s,
+        str(arguments.curves),
+    )
+    if replay.left_out:
+        say(f"left out {replay.left_out} unusable curves; 'ivwatch diagnose' says why")
+    with (
+        launch(arguments.runtime) as runtime,
+        progress_bar(replay.curves * hold_s / 3600, "replaying") as bar,
+    ):
+        return run_frames(runtime, replay.frames, replay.design, settings, bar.update)
 
 
 def as_json(result: Result, runtime: str) -> dict[str, Any]:
@@ -44,6 +76,7 @@ def as_json(result: Result, runtime: str) -> dict[str, Any]:
         "energy_wh": result.energy_wh,
         "available_wh": result.available_wh,
         "sweeps": result.sweeps,
+        "scans": result.scans,
         "runtime": runtime,
         "events": [asdict(event) for event in result.events],
         "inputs": result.inputs,
@@ -53,5 +86,6 @@ def as_json(result: Result, runtime: str) -> dict[str, Any]:
 def print_energy(result: Result) -> None:
     print(
         f"Drew {result.energy_wh:,.1f} Wh of the {result.available_wh:,.1f} Wh available "
-        f"({100 * result.tracking_efficiency:.2f} %), with {result.sweeps} sweeps."
+        f"({100 * result.tracking_efficiency:.2f} %), "
+        f"with {result.sweeps} sweeps and {result.scans} scans."
     )

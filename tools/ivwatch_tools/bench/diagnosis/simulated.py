@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from ivwatch.control.envelope import Envelope
 from ivwatch.control.sweep import sweep
 from ivwatch.curve.buffer import Curve, SweepBuffer
 from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, SHADING
@@ -105,7 +106,7 @@ class SimulatedArray:
         stage, curve = board.stages[0], SweepBuffer()
         stage.enable(True)
         converter.volts = table.voc
-        excursion = sweep(curve, stage.limits, None)
+        excursion = sweep(curve, Envelope(stage.limits), None)
         try:
             volts, wait_ms = next(excursion)
             while True:

@@ -1,0 +1,62 @@
+"""A hill climber that changing light cannot lead astray.
+
+It reads power on one side of its centre, on the other, and on the first again. Light that changes
+steadily moves the middle reading and the mean of the outer two alike, so their difference is the
+curve's own slope.
+"""
+
+import math
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ivwatch.hardware import Limits
+
+_CURVATURE = 18.0  # of a sound peak: d(lnP)/d(lnV) falls by this for each unit of lnV
+_STEEPEST = 1.5  # slopes are clipped here, so that one bad reading cannot throw the centre
+_LEAST_GAIN, _MOST_GAIN = 0.02, 0.6
+_FASTER, _SLOWER = 1.35, 0.5
+_LEAST_DITHER, _DITHER_PER_NOISE, _MOST_DITHER = 0.002, 0.06, 0.02
+
+
+class Climber:
+    def __init__(self, limits: "Limits") -> None:
+        self._limits = limits
+        self._dither = _LEAST_DITHER  # signed: which side comes first
+        self._slope = 0.0
+        self._outer = self._inner = 0.0
+        self.watts = 0.0  # the mean of the last three readings
+        self.move_to(limits.top_volts)
+
+    def move_to(self, volts: float) -> None:
+        self.centre = self.volts = self._limits.clamp(volts)
+        self._gain = 4 * _LEAST_GAIN
+        self._phase = -1
+
+    def update(self, watts: float) -> bool:
+        """Take the reading at `self.volts` and set the next. True when the centre was renewed."""
+        phase = self._phase
+        renewed = phase == 2
+        if phase == 0:
+            self._outer = watts
+        elif phase == 1:
+            self._inner = watts
+        elif renewed:
+            self._renew((self._outer + watts) / 2)
+        self._phase = phase = 0 if renewed else phase + 1
+        self.volts = self.centre * (1 - self._dither if phase == 1 else 1 + self._dither)
+        return renewed
+
+    def _renew(self, outer: float) -> None:
+        limits = self._limits
+        self.watts = watts = (outer + self._inner) / 2
+        noise = limits.amps_error * self.centre / watts if watts > 0 else 1.0
+        if noise < 0.25:
+            slope = (outer - self._inner) / (2 * self._dither * watts)
+            slope = max(-_STEEPEST, min(slope, _STEEPEST))
+            # Slopes that agree mean that the peak is far; slopes that alternate are noise.
+            gain = self._gain * (_FASTER if slope * self._slope > 0 else _SLOWER)
+            self._gain = gain = max(_LEAST_GAIN, min(gain, _MOST_GAIN))
+            self._slope = slope
+            self.centre = limits.clamp(self.centre * (1 + gain * slope / _CURVATURE))
+        dither = min(_LEAST_DITHER + _DITHER_PER_NOISE * math.sqrt(noise), _MOST_DITHER)
+        self._dither = -dither if self._dither > 0 else dither
