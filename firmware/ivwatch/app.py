@@ -4,6 +4,7 @@ from ivwatch.clock import Clock
 from ivwatch.control.budget import Budget
 from ivwatch.control.input import Input
 from ivwatch.diagnosis.monitor import Monitor
+from ivwatch.recorder import Recorder
 from ivwatch.store.events import EventLog
 from ivwatch.store.settings import Settings
 from ivwatch.survey import Survey
@@ -33,9 +34,14 @@ class App:
         self.budget = Budget(board, self.inputs)
         self.monitors = [Monitor(self._logger(index)) for index in range(len(self.inputs))]
         self.survey = Survey(board, self.inputs, self.monitors, settings, self.clock)
+        self.recorders = [
+            Recorder(board, index, source, self.monitors[index], settings, self._logger(index))
+            for index, source in enumerate(self.inputs)
+        ]
+        self.survey.listeners.append(lambda index, *swept: self.recorders[index].hear(*swept))
         # Work that may fail without harm to control. Each call does one slice, and returns True
         # if another is ready at once.
-        self.tasks: list[Callable[[], bool]] = [self.survey.step]
+        self.tasks: list[Callable[[], bool]] = [self.survey.step, self._record]
         self._broken: list[Input] = []  # inputs whose last control step raised
         self._excursion = False
         self._last_error = ""
@@ -52,6 +58,17 @@ class App:
                 except Exception as error:
                     self._log_error(_describe(error))
         return wait_ms
+
+    def relearn(self, index: int) -> None:
+        """After a repair: learn this input's baseline and power model again."""
+        self.survey.recommission(index, "commanded")
+        self.recorders[index].relearn()
+
+    def _record(self) -> bool:
+        for recorder in self.recorders:  # noqa: SIM110, for a generator would allocate at each step
+            if recorder.step(self.clock.uptime_s):
+                return True
+        return False
 
     def _control(self, elapsed_ms: int) -> int:
         wait_ms = 1 << 20

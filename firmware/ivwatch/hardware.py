@@ -2,6 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Protocol
 
     class Stage(Protocol):
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
     class Board(Protocol):
         limits: "BoardLimits"
+        state_folder: str | None  # where learned state is kept; None to keep none
 
         @property
         def stages(self) -> "tuple[Stage, ...]": ...
@@ -35,7 +37,19 @@ if TYPE_CHECKING:
         def temperature(self) -> float | None:
             """Module temperature in deg C; None without a sensor."""
 
+        def air_temperature(self) -> float | None:
+            """In deg C; None without a sensor. Used only where there is no module sensor."""
+
         def feed_watchdog(self) -> None: ...
+
+
+def read_sensor(sensor: "Callable[[], float | None]") -> "float | None":
+    """A sensor that does not answer, or answers NaN, is no sensor."""
+    try:
+        value = sensor()
+    except OSError:
+        return None
+    return value if value is not None and -1e9 < value < 1e9 else None
 
 
 class Limits:

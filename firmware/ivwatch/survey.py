@@ -2,6 +2,7 @@
 
 from ivwatch.control.input import SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.siblings import Siblings
+from ivwatch.hardware import read_sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Survey:
         self._round: Generator[int | None, None, None] | None = None
         self._round_started_s = -1
         self._resume_s = _FIRST_ROUND_S
-        self.on_verdict: Callable[[int, Curve, Verdict], None] | None = None
+        self.listeners: list[Callable[[int, Curve, Verdict], None]] = []
 
     def step(self) -> bool:
         """Run one slice. True if another is ready at once."""
@@ -65,6 +66,10 @@ class Survey:
         self._resume_s = now_s + (pause_s or 0)
         return pause_s is None
 
+    def recommission(self, index: int, why: str) -> None:
+        self._monitors[index].recommission(why)
+        self._siblings.forget(index)
+
     def _sweep_all(self) -> "Generator[int | None, None, None]":
         """Yields None between slices of work, or the seconds for which it has nothing to do."""
         verdicts: list[Verdict | None] = [None] * len(self._inputs)
@@ -85,7 +90,7 @@ class Survey:
 
     def _sweep(self, index: int) -> "Generator[int | None, None, Verdict | None]":
         source, monitor = self._inputs[index], self._monitors[index]
-        irradiance = _read(self._board.irradiance)
+        irradiance = read_sensor(self._board.irradiance)
         source.curve_ready = False
         source.sweep_requested = True
         # Under a limit the sweep is put off to the next round, so no curtailed curve is judged.
@@ -99,12 +104,13 @@ class Survey:
         try:
             curve = source.curve
             curve.irradiance = irradiance
-            curve.temperature = _read(self._board.temperature)
+            curve.temperature = read_sensor(self._board.temperature)
             curve.second_of_day = self._clock.uptime_s % _DAY_S
             verdict = yield from monitor.examine(curve)
             monitor.learn(curve, verdict)
-            if self.on_verdict:
-                self.on_verdict(index, curve, verdict)
+            for listener in self.listeners:
+                yield None
+                listener(index, curve, verdict)
         finally:
             source.curve_ready = False
         learning = monitor.commissioning
@@ -118,7 +124,7 @@ class Survey:
         if self._inputs[index].state != SLEEP:
             self._awake_at_s[index] = now_s
             return True
-        irradiance = _read(self._board.irradiance)
+        irradiance = read_sensor(self._board.irradiance)
         sibling_works = any(
             other.state == TRACK and other.amps > 0.1 * other.limits.max_amps
             for other in self._inputs
@@ -130,10 +136,3 @@ class Survey:
         ):
             self._monitors[index].saw_no_voltage()
         return False
-
-
-def _read(sensor: "Callable[[], float | None]") -> "float | None":
-    try:
-        return sensor()
-    except OSError:  # a sensor that does not answer is no reason to skip the diagnosis
-        return None

@@ -31,6 +31,7 @@ class BoardOptions(Table):
 class Sensors(Table):
     irradiance: bool = False
     temperature: bool = False
+    air_temperature: bool = False
     irradiance_noise: float = Field(default=0.01, ge=0, le=0.5)
     temperature_noise_k: float = Field(default=1.0, ge=0, le=20)
 
@@ -59,6 +60,7 @@ def board_design(
         "noise": pack(np.random.default_rng([seed, 2]).standard_normal(_NOISE_TABLE)),
         "sensors": (sensors or Sensors()).model_dump(),
         "board_limits": {"bus_taper_volts": 1.05 * bus_volts, "max_bus_volts": 1.1 * bus_volts},
+        "state_folder": None,
         "power_limits": [],  # [ms, watts or None], in order
         "limits": {
             "min_volts": floor,

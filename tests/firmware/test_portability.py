@@ -9,7 +9,7 @@ from ivwatch_sim.runtimes import launch, unix
 
 ROOT = Path(__file__).parents[2]
 FIRMWARE = sorted((ROOT / "firmware").rglob("*.py"))
-ON_EVERY_BOARD = {"array", "gc", "math", "sys", "time", "ivwatch"}
+ON_EVERY_BOARD = {"array", "binascii", "json", "math", "os", "struct", "sys", "time", "ivwatch"}
 TYPES_ONLY = {"typing", "collections"}
 
 

@@ -30,6 +30,8 @@ class Board:
     stages = (Stage(),)
     limits = BoardLimits(bus_taper_volts=55, max_bus_volts=60)
 
+    state_folder = None
+
     def bus_volts(self):
         return 50
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ivwatch import __version__
-from ivwatch.store.settings import TRACKERS
+from ivwatch.store.settings import RANGES, TRACKERS
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.runtimes import RUNTIMES
 from ivwatch_tools.terminal import BAD_INPUT, say
@@ -78,10 +78,19 @@ def parser() -> argparse.ArgumentParser:
     _add_report(simulate, None)
     _add_reading(simulate)
 
+    model = command("model", "learn the power model from a logger's file, and report losses")
+    model.add_argument("log", type=Path, metavar="POWER_LOG")
+    model.add_argument("--learn-days", type=_days, default=14, metavar="N", help="default: 14")
+    _add_runtime(model, "cpython")
+    _add_report(model, None)
+    _add_log_reading(model)
+
     bench = command("bench", "measure the published figures; takes some minutes")
-    bench.add_argument("benchmark", choices=("diagnosis", "mppt"))
+    bench.add_argument("benchmark", choices=("diagnosis", "mppt", "model"))
     bench.add_argument("--quick", action="store_true", help="a small, seeded part")
-    bench.add_argument("--plot", type=Path, metavar="OUT.png", help="where the plot goes")
+    bench.add_argument(
+        "--plot", type=Path, metavar="OUT.png", help="where the plot goes, if there is one"
+    )
     return root
 
 
@@ -101,8 +110,21 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--columns", type=_columns, metavar="V,I", help="headings, or numbers counted from 1"
     )
-    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
     group.add_argument("--current-unit", choices=("A", "mA", "uA"))
+    _add_spelling(group)
+
+
+def _add_log_reading(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("where a file leaves something open")
+    for name in ("time", "power", "irradiance", "temperature", "air"):
+        group.add_argument(f"--{name}", metavar="HEADING", help=f"the {name} column")
+    group.add_argument("--power-unit", choices=("W", "kW", "MW"))
+    group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
+    _add_spelling(group)
+
+
+def _add_spelling(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
     group.add_argument("--encoding", type=_encoding, help="such as cp1250 or shift_jis")
 
 
@@ -111,6 +133,13 @@ def _columns(text: str) -> tuple[str, str]:
     if len(names) != 2 or names[0] == names[1] or not all(name.strip("0") for name in names):
         raise argparse.ArgumentTypeError("needs two headings or two numbers from 1, as in 2,1")
     return names[0], names[1]
+
+
+def _days(text: str) -> int:
+    lowest, highest = RANGES["learning_days"]
+    if not (text.isdecimal() and lowest <= int(text) <= highest):
+        raise argparse.ArgumentTypeError(f"needs a whole number from {lowest} to {highest}")
+    return int(text)
 
 
 def _hold(text: str) -> float:

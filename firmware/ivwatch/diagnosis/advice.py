@@ -41,6 +41,15 @@ ADVICE = {
         "Open string",
         "Check for snow, then the string's fuse, isolator and connectors. Never unplug under load.",
     ),
+    "power_loss": (
+        "Power loss",
+        "The array gives less than its own model. Look for snow, dirt or a tripped string, and "
+        "check that the irradiance sensor is in plane.",
+    ),
+    "sensor_fault": (
+        "Sensor fault",
+        "Check the sensor's mounting and cable. Power loss is not judged until it is mended.",
+    ),
     "lagging": (
         "Lagging input",
         "Compare this input's modules with the others: look for dirt, a blown fuse or new shade.",
@@ -69,6 +78,7 @@ _SIZES = (
     ("shaded_pct", "about {:.0f} % of the string"),
     ("missing_pct", "about {:.0f} % missing"),
     ("power_loss_pct", "{:.1f} % of the power lost"),
+    ("lost_kwh", "{:.1f} kWh lost so far"),
 )
 
 
@@ -83,11 +93,18 @@ def explain(fault: str, verdict: "Verdict") -> "dict[str, Any]":
     return result
 
 
-def describe(fault: str, size: "dict[str, float]") -> "dict[str, Any]":
+def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -> "dict[str, Any]":
+    """`cause` is another fault's name, or a sentence."""
     title, action = ADVICE[fault]
     parts = [text.format(size[key]) for key, text in _SIZES if key in size]
+    if cause in ADVICE:
+        parts.append("from " + ADVICE[cause][0].lower().replace("pid", "PID"))
+        action = ADVICE[cause][1]
+    elif cause:
+        parts.append(cause)
     return {
         "fault": fault,
+        "cause": cause,
         "summary": title + ": " + ", ".join(parts) if parts else title,
         "size": size,
         "action": action,

@@ -17,6 +17,8 @@ SHADOW = "shadow"
 FIXED_STEP = "fixed_step"
 SOILING = "soiling"
 LAGGING = "lagging"
+POWER_LOSS = "power_loss"
+SENSOR_FAULT = "sensor_fault"
 
 # How many more sweeps must be for an alarm than against it to raise it, or the reverse to clear it.
 SWEEPS_TO_LATCH = {
@@ -29,6 +31,8 @@ SWEEPS_TO_LATCH = {
     MISSING_SUBSTRING: 8,
     OPEN_STRING: 4,
     LAGGING: 12,
+    POWER_LOSS: 1,  # the power model latches these two itself
+    SENSOR_FAULT: 1,
 }
 
 
@@ -37,14 +41,22 @@ class Alarms:
         self._notify = notify
         self._votes = {name: 0 for name in SWEEPS_TO_LATCH}  # noqa: C420
         self.active: dict[str, dict[str, float]] = {}  # each with its latest size
+        self._causes: dict[str, str | None] = {}
 
-    def vote(self, name: str, present: bool, size: "dict[str, float] | None" = None) -> None:
+    def vote(
+        self,
+        name: str,
+        present: bool,
+        size: "dict[str, float] | None" = None,
+        cause: "str | None" = None,
+    ) -> None:
         needed = SWEEPS_TO_LATCH[name]
         self._votes[name] = votes = min(max(self._votes[name] + (1 if present else -1), 0), needed)
         if present and (votes == needed or name in self.active):
             if name not in self.active:
                 self._notify("alarm", name)
             self.active[name] = size or {}
+            self._causes[name] = cause
         elif votes == 0:
             self.clear(name)
 
@@ -57,4 +69,6 @@ class Alarms:
     def as_list(self) -> "list[dict[str, Any]]":
         from ivwatch.diagnosis.advice import describe
 
-        return [describe(name, self.active[name]) for name in sorted(self.active)]
+        return [
+            describe(name, self.active[name], self._causes[name]) for name in sorted(self.active)
+        ]

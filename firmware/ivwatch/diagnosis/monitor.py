@@ -1,6 +1,14 @@
 """One input's diagnosis over time: commissioning, each sweep's verdict, and the alarms."""
 
-from ivwatch.diagnosis.alarms import FIXED_STEP, SHADOW, SOILING, SWEEPS_TO_LATCH, Alarms
+from ivwatch.diagnosis.alarms import (
+    FIXED_STEP,
+    POWER_LOSS,
+    SENSOR_FAULT,
+    SHADOW,
+    SOILING,
+    SWEEPS_TO_LATCH,
+    Alarms,
+)
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, FEWEST_SWEEPS, Commissioning
 from ivwatch.diagnosis.judge import OUTSHONE, judge, plausible_sensors
 from ivwatch.diagnosis.recurrence import RECURS, STAYS, Recurrence
@@ -63,7 +71,7 @@ class Monitor:
         self._outshone = 0
         self._dirt.forget()
         for name in SWEEPS_TO_LATCH:
-            if name not in (SHADING, SHADOW, FIXED_STEP):
+            if name not in (SHADING, SHADOW, FIXED_STEP, POWER_LOSS, SENSOR_FAULT):
                 self.alarms.clear(name)
         self._notify("recommissioning", why)
 

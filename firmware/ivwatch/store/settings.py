@@ -11,6 +11,7 @@ RANGES = {
     "control_period_ms": (20, 10_000),
     "sweep_interval_s": (10, 86_400),  # or 0, for no sweeps
     "commissioning_sweeps": (10, 2_000),
+    "learning_days": (1, 366),
     "step_permille": (1, 50),
 }
 
@@ -21,6 +22,7 @@ class Settings:
         self.control_period_ms = 100
         self.sweep_interval_s = 600
         self.commissioning_sweeps = 96
+        self.learning_days = 14  # of the power model
         self.step_permille = 4  # P&O's step, in thousandths of Voc
         self.update(values or {})
 

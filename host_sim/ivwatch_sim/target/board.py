@@ -79,6 +79,7 @@ class VirtualBoard:
         self.limits = BoardLimits(**design["board_limits"])
         self.bus: float = design["bus_volts"]
         self.heatsink = 40.0
+        self.state_folder: str | None = design["state_folder"]
         self.watchdog_feeds = 0
 
     def bus_volts(self) -> float:
@@ -98,6 +99,12 @@ class VirtualBoard:
             return None
         error: float = self._sensors["temperature_noise_k"] * self._noise.draw()
         return self._source.temperature() + error
+
+    def air_temperature(self) -> "float | None":
+        if not self._sensors["air_temperature"]:
+            return None
+        # Frames carry only the cells' temperature; the air is taken back from it by NOCT 45 C.
+        return self._source.temperature() - self._source.irradiance() * 25 / 800
 
     def feed_watchdog(self) -> None:
         self.watchdog_feeds += 1

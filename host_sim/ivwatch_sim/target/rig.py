@@ -20,7 +20,7 @@ class Rig:
         self.converters = [Converter(Source(), design) for _ in range(design["inputs"])]
         self.board = VirtualBoard(self.converters, design, Noise(unpack(design["noise"])))
         self.app = App(self.board, Settings(settings))
-        self.app.survey.on_verdict = self._record
+        self.app.survey.listeners.append(self._record)
         self.now_ms = self._start_ms = self._due_ms = start_ms
         self._tick_offset: int = design["first_tick_ms"] - start_ms
         self._sweeps: list[dict[str, Any]] = []
@@ -63,6 +63,7 @@ class Rig:
         self._due_ms = due_ms
 
     def summary(self) -> "list[dict[str, Any]]":
+        app = self.app
         return [
             {
                 "state": source.state,
@@ -71,8 +72,9 @@ class Rig:
                 "metered_wh": source.energy.wh,
                 "commissioned": monitor.baseline is not None,
                 "alarms": monitor.alarms.as_list(),
+                "model": recorder.status(),
             }
-            for source, monitor in zip(self.app.inputs, self.app.monitors)
+            for source, monitor, recorder in zip(app.inputs, app.monitors, app.recorders)
         ]
 
     def _record(self, index: int, curve: "Curve", verdict: "Verdict") -> None:

@@ -17,6 +17,10 @@ class Worker:
             from ivwatch_sim.target.desk import Desk
 
             self.subject = Desk()
+        elif method == "open_logbook":
+            from ivwatch_sim.target.logbook import Logbook
+
+            self.subject = Logbook(*arguments)
         elif method == "open_rig":
             from ivwatch_sim.target.rig import Rig
 

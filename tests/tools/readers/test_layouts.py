@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.readers import ReadOptions, expand, files, read_curves, text, workbook
+from ivwatch_tools.readers import ReadOptions, expand, read_curves, sheets, text, workbook
 from ivwatch_tools.readers.record import MOST_POINTS
 from support.curves import points, shaded_points
 
@@ -152,10 +152,10 @@ def test_conditions_in_a_preamble(read, preamble):
     assert (record.irradiance, record.temperature) == pytest.approx((850, 40))
 
 
-def write_book(path, **sheets):
+def write_book(path, **pages):
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
+    for title, rows in pages.items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(list(row))
@@ -248,7 +248,7 @@ def test_input_past_a_limit_is_refused(read, content):
 
 def test_a_file_past_the_size_limit_is_refused_unread(read, tmp_path, monkeypatch):
     with (tmp_path / "curve.csv").open("wb") as file:
-        file.truncate(files.MOST_BYTES + 1)
+        file.truncate(sheets.MOST_BYTES + 1)
     with pytest.raises(InputError, match="limit of 1 GiB"):
         read(None)
     monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 1000)

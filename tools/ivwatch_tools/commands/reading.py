@@ -1,4 +1,4 @@
-"""The options that every command which reads curve files shares."""
+"""The options that every command which reads files shares."""
 
 from argparse import Namespace
 
@@ -8,9 +8,9 @@ from ivwatch_tools.terminal import say
 
 def read_options(arguments: Namespace) -> ReadOptions:
     return ReadOptions(
-        columns=arguments.columns,
+        columns=getattr(arguments, "columns", None),
         decimal={"point": ".", "comma": ",", None: None}[arguments.decimal],
         encoding=arguments.encoding,
-        current_unit=arguments.current_unit,
+        current_unit=getattr(arguments, "current_unit", None),
         warn=say,
     )

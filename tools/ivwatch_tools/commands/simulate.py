@@ -26,6 +26,12 @@ def run(arguments: Namespace) -> int:
         print_json(as_json(result, arguments.runtime))
         return 0
     print_energy(result)
+    for number, source in enumerate(result.inputs, 1):
+        model = source["model"]
+        needs = f"; it needs {model['missing']}" if model["missing"] else ""
+        print(f"Input {number}: the power model is {model['phase']}{needs}.")
+        for alarm in source["alarms"]:
+            print(f"  {alarm['summary']}. {alarm['action']}")
     if result.events:
         print()
         print_table(

@@ -10,12 +10,10 @@ import numpy as np
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.readers.columns import ColumnReader
 from ivwatch_tools.readers.layout import HEAD_ROWS, bare_columns, find_columns, row_label
-from ivwatch_tools.readers.numbers import decimal_mark
 from ivwatch_tools.readers.record import ReadOptions, Record, Sheet
 from ivwatch_tools.readers.rows import row_records
-from ivwatch_tools.readers.text import text_sheet
+from ivwatch_tools.readers.sheets import decimal_of, sheets_of
 
-MOST_BYTES = 1 << 30
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".iv", ".asc", ".xlsx", ".xlsm")
 
 
@@ -46,50 +44,29 @@ def expand(paths: Iterable[Path]) -> list[Path]:
 def read_curves(path: Path, options: ReadOptions | None = None) -> Iterator[Record]:
     """A curve that cannot be read comes with its `problem`. If none can, the file is refused."""
     unread: list[Record] | None = []
-    try:
-        for record in _records(path, options or ReadOptions()):
-            record.file = str(path)
-            if unread is not None and record.problem:
-                unread.append(record)
-                continue
-            yield from unread or []
-            unread = None
-            yield _generating(record)
-    except OSError as error:
-        cause = "no such file" if isinstance(error, FileNotFoundError) else error.strerror
-        raise InputError(f"{path}: {cause}") from None
+    for record in _records(path, options or ReadOptions()):
+        record.file = str(path)
+        if unread is not None and record.problem:
+            unread.append(record)
+            continue
+        yield from unread or []
+        unread = None
+        yield _generating(record)
     if unread is not None:
         raise InputError(f"{path}: {unread[0].problem if unread else 'the file holds no curve'}")
 
 
 def _records(path: Path, options: ReadOptions) -> Iterator[Record]:
-    if path.stat().st_size > MOST_BYTES:
-        raise InputError(f"{path}: larger than the limit of 1 GiB; split it")
-    if not path.is_file():
-        raise InputError(f"{path}: not a regular file; save the curves to one")
-    with path.open("rb") as file:
-        signature = file.read(4)
-    if signature == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: an old .xls or encrypted workbook; save it as .xlsx or CSV")
-    if signature == b"PK\x03\x04":
-        yield from _workbook_records(path, options)
-        return
-    sheet, guessed = text_sheet(path, options)
-    for record in _sheet_records(sheet, options):
-        if guessed and not record.name.removeprefix(sheet.name).isascii():
-            guessed = False
-            options.warn(f"{path}: read as Windows-1252; if names look wrong, give --encoding")
-        yield record
-
-
-def _workbook_records(path: Path, options: ReadOptions) -> Iterator[Record]:
-    from ivwatch_tools.readers.workbook import workbook_sheets
-
     passed_over: list[NoCurves] = []
-    found = False
-    for sheet in workbook_sheets(path):
+    found = warned = False
+    for sheet in sheets_of(path, options):
         try:
-            yield from _sheet_records(sheet, options)
+            for record in _sheet_records(sheet, options):
+                foreign = not record.name.removeprefix(sheet.name).isascii()
+                if sheet.guessed_encoding and foreign and not warned:
+                    warned = True
+                    options.warn(f"{path}: read as Windows-1252; if wrong, give --encoding")
+                yield record
             found = True
         except NoCurves as error:
             passed_over.append(error)
@@ -106,7 +83,7 @@ def _sheet_records(sheet: Sheet, options: ReadOptions) -> Iterator[Record]:
     labelled = [cells for _, cells in head if row_label(cells)]
     if len(labelled) >= 2 and not options.columns:
         cells = [cell for row in labelled for cell in row]
-        yield from row_records(sheet, _decimal(sheet, cells, options), options)
+        yield from row_records(sheet, decimal_of(sheet, cells, options), options)
         return
 
     layout = find_columns(sheet, head, options)
@@ -124,22 +101,10 @@ def _sheet_records(sheet: Sheet, options: ReadOptions) -> Iterator[Record]:
     cells = [
         column.cell(row) for line, row in head if line >= layout.first_row for column in columns
     ]
-    for record in ColumnReader(sheet, layout, _decimal(sheet, cells, options), options).records():
+    for record in ColumnReader(sheet, layout, decimal_of(sheet, cells, options), options).records():
         if not (layout.titles or options.columns or record.problem):
             _check_order(sheet, _generating(record))
         yield record
-
-
-def _decimal(sheet: Sheet, cells: list[str], options: ReadOptions) -> str:
-    mark, example = decimal_mark(cells)
-    if options.decimal and not (sheet.typed and mark == "."):
-        return options.decimal
-    if mark is None:
-        raise InputError(
-            f"{sheet.place}: in '{example}' the comma may mark decimals or thousands; "
-            "say which with --decimal comma or --decimal point"
-        )
-    return mark
 
 
 def _check_order(sheet: Sheet, record: Record) -> None:

@@ -50,6 +50,7 @@ class Sheet:
     unit: str  # "line" or "row"
     rows: Callable[[], Iterator[Row]]  # without the empty ones
     typed: bool = False  # its numbers were stored as numbers, so they have a decimal point
+    guessed_encoding: bool = False
 
     def at(self, number: int) -> str:
         return f"{self.unit} {number}"

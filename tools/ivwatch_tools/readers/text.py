@@ -27,8 +27,7 @@ _LEGACY = "cp1252"
 _UNIT_AFTER_SPACE = re.compile(r"\s+(?=[\[(])")
 
 
-def text_sheet(path: Path, options: ReadOptions) -> tuple[Sheet, bool]:
-    """The sheet, and whether its encoding was a guess."""
+def text_sheet(path: Path, options: ReadOptions) -> Sheet:
     csv.field_size_limit(MOST_LINE_CHARACTERS)
     encoding = options.encoding or _encoding(path)
     head = list(islice(_lines(path, encoding), HEAD_ROWS))
@@ -41,7 +40,7 @@ def text_sheet(path: Path, options: ReadOptions) -> tuple[Sheet, bool]:
             raise InputError(f"{path}: {error}") from None
 
     guessed = encoding == _LEGACY and not options.encoding
-    return Sheet(str(path), path.stem, "line", rows), guessed
+    return Sheet(str(path), path.stem, "line", rows, guessed_encoding=guessed)
 
 
 def _encoding(path: Path) -> str:
@@ -101,7 +100,7 @@ def _holds_rows(cell: str, separator: str) -> bool:
     )
 
 
-def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[int, float]:
+def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[int, float, bool]:
     """How well a separator explains the head: by a heading row, else by rows of numbers."""
     titled, numeric, rows = False, 0.0, 0
     for line in head:
@@ -119,8 +118,8 @@ def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[int
         rows += 1
     # Spaces part the numbers inside a curve table's cells, so any other separator comes first.
     if titled and separator != _SPACES:
-        return 2, numeric / rows
-    return int(titled and numeric > 0), round(numeric / max(rows, 1), 2)
+        return 2, numeric / rows, True
+    return int(titled and numeric > 0), round(numeric / max(rows, 1), 2), separator in "".join(head)
 
 
 def _is_numeric_list(cell: str) -> bool:

@@ -44,9 +44,15 @@ def run(arguments: Namespace) -> None:
 
 
 def sweep_loss() -> float:
-    """The share of a clear day's energy that the 10-minute sweeps cost."""
+    """The share of a clear day's energy that the 10-minute sweeps cost.
+
+    Ten times as many are run and the extra cost is divided by nine. Turning sweeps off would
+    understate it, because the tracker then scans in their place.
+    """
     day = shipped_day("clear-day")
-    return drive(day, sweep_interval_s=0).tracking_efficiency - drive(day).tracking_efficiency
+    return (
+        drive(day).tracking_efficiency - drive(day, sweep_interval_s=60).tracking_efficiency
+    ) / 9
 
 
 def _print(figures: dict[str, Any]) -> None:

@@ -15,7 +15,7 @@ from ivwatch_tools.bench.mppt.baselines import BASELINES
 from ivwatch_tools.bench.mppt.cases import Builder, Run
 
 OURS = "ivwatch"
-STEPS_PERMILLE = (1, 2, 4, 8, 16)
+STEPS_PERMILLE = (1, 2, 4, 8, 16, 32)
 
 Entrant = tuple[str, int]  # a tracker and its step; ours has no fixed step, so 0
 

@@ -1,0 +1,24 @@
+"""Translation to standard test conditions: IEC 60891 procedure 1 (Carullo et al. 2017, eq. 1)."""
+
+from ivwatch.numeric import kernels
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ivwatch.numeric import Vector
+
+
+def to_stc(
+    v: "Vector",
+    i: "Vector",
+    isc: float,
+    irradiance: float,
+    celsius: float,
+    alpha: float,
+    beta: float,
+    series_ohm: float,
+) -> "tuple[Vector, Vector]":
+    """`alpha` is in A/K and `beta` in V/K. The curve correction factor is taken as zero."""
+    cooling = 25 - celsius
+    more_amps = isc * (1000 / irradiance - 1) + alpha * cooling
+    more_volts = beta * cooling - series_ohm * more_amps
+    return kernels.affine(v, 1.0, more_volts), kernels.affine(i, 1.0, more_amps)

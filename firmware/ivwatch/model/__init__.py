@@ -1,0 +1,1 @@
+"""The array's own power model: learning it, watching the loss, and the ageing trend."""

@@ -1,0 +1,176 @@
+"""Feeds an input's power model from its sweeps, its tracker and the sensors, and stores it."""
+
+from ivwatch.control.input import FAULT
+from ivwatch.diagnosis.alarms import POWER_LOSS, SENSOR_FAULT, SOILING
+from ivwatch.diagnosis.verdict import FAULTS, YES
+from ivwatch.hardware import read_sensor
+from ivwatch.model import rating
+from ivwatch.model.power import READY, PowerModel
+from ivwatch.model.sample import SAMPLE_S, Averager, Sample, module_temperature
+from ivwatch.store import state
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+    from typing import Any
+
+    from ivwatch.control.input import Input
+    from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.monitor import Monitor
+    from ivwatch.diagnosis.verdict import Verdict
+    from ivwatch.hardware import Board
+    from ivwatch.store.settings import Settings
+
+_READING_S = 10
+_SAMPLES_PER_SAVE = 6
+# There is no clock, so a day ends at dusk: or, if the sensor shows none, when it is overdue.
+_DUSK = 20.0
+_DAWN = 200.0
+_SHORTEST_DAY_S, _LONGEST_DAY_S = 16 * 3600, 26 * 3600
+
+
+class Recorder:
+    def __init__(
+        self,
+        board: "Board",
+        index: int,
+        source: "Input",
+        monitor: "Monitor",
+        settings: "Settings",
+        notify: "Callable[[str, str], None]",
+    ) -> None:
+        self._board, self._source, self._monitor = board, source, monitor
+        self._settings, self._notify = settings, notify
+        self.model = PowerModel()
+        self.off_reason: str | None = None
+        self._averager = Averager()
+        self._swept: Sample | None = None
+        self._work: Generator[None, None, None] | None = None
+        self._read_at_s = 0
+        self._day_ended_s = -_SHORTEST_DAY_S
+        self._unsaved = 0
+        self._seen_light = False
+        self._path = board.state_folder and f"{board.state_folder}/model{index + 1}.bin"
+        self._just_restored = False
+        if self._path:
+            self._restore(self._path)
+
+    def step(self, now_s: int) -> bool:
+        """Run one slice. True if another is ready at once."""
+        work, self._work = self._work, None
+        if work:
+            for _ in work:
+                self._work = work
+                return True
+        elif now_s - self._read_at_s >= _READING_S:
+            self._read(min(now_s - self._read_at_s, SAMPLE_S), now_s)
+            self._read_at_s = now_s
+        return self._work is not None
+
+    def hear(self, curve: "Curve", verdict: "Verdict") -> None:
+        """A sweep's Pmax stands for its ten minutes: it is free of the tracker's errors."""
+        measured, irradiance = verdict.parameters, curve.irradiance
+        if verdict.retry or not (measured and measured.pmp and irradiance and 0 < irradiance < 2e3):
+            return
+        celsius = self._celsius(irradiance)
+        self._swept = sample = Sample(SAMPLE_S, measured.pmp, irradiance, celsius)
+        named = [fault for fault in FAULTS if verdict.state(fault) == YES]
+        if named:
+            dirty = SOILING in self._monitor.alarms.active and not verdict.stepped
+            sample.cause = SOILING if dirty else named[0]
+        else:
+            sample.voc_deficit = verdict.indicators.get("voc_deficit")
+        baseline = self._monitor.baseline
+        whole = verdict.shape and measured.isc and not verdict.stepped
+        if baseline and whole and irradiance >= rating.LEAST_IRRADIANCE:
+            trusted = not (self.model.sensor_fault or self.model.today.sensor_fault)
+            if trusted and celsius is not None and -60 < celsius < 120:
+                at_stc = self.model.rating.translate(curve, measured, celsius, baseline)
+                for name, value in zip(rating.NAMES, at_stc):
+                    self.model.history.add(name, value)
+
+    def relearn(self) -> None:
+        self.model.relearn()
+        self._notify("relearning", "the power model")
+        self._report()
+        self._save()
+
+    def status(self) -> "dict[str, Any]":
+        if self.off_reason:
+            return {"phase": "off", "missing": self.off_reason}
+        return self.model.status()
+
+    def _celsius(self, irradiance: float) -> "float | None":
+        module = read_sensor(self._board.temperature)
+        if module is not None:
+            return module
+        air = read_sensor(self._board.air_temperature)
+        return None if air is None else module_temperature(air, irradiance)
+
+    def _read(self, seconds: int, now_s: int) -> None:
+        irradiance = read_sensor(self._board.irradiance)
+        celsius = None if irradiance is None else self._celsius(irradiance)
+        if irradiance is None or celsius is None:
+            self.off_reason = "an irradiance sensor, and a module or air temperature sensor"
+            return
+        self.off_reason = None
+        source, averager = self._source, self._averager
+        averager.add(seconds, source.watts, irradiance, celsius)
+        if source.state == FAULT or source.curtailed():
+            averager.curtailed = True
+        if averager.seconds >= SAMPLE_S:
+            self._work = self._take_sample(now_s)
+
+    def _take_sample(self, now_s: int) -> "Generator[None, None, None]":
+        mean, swept, self._swept = self._averager.take(), self._swept, None
+        assert mean
+        if swept:
+            swept.seconds, swept.steady = mean.seconds, mean.steady
+        # A board that its panel feeds wakes at dawn with yesterday still open.
+        woke_at_dawn = self._just_restored and mean.irradiance < _DAWN
+        self._just_restored = False
+        if woke_at_dawn and self.model.today.lit:
+            yield from self._end_day(now_s - _SHORTEST_DAY_S)
+        self.model.add(swept or mean)
+        since_s = now_s - self._day_ended_s
+        if mean.irradiance >= _DUSK:
+            self._seen_light = True
+            self._unsaved += 1
+        dusk = mean.irradiance < _DUSK and self._seen_light and since_s >= _SHORTEST_DAY_S
+        if dusk or min(since_s, now_s) >= _LONGEST_DAY_S:
+            yield from self._end_day(now_s if dusk else now_s - (_LONGEST_DAY_S - 86_400))
+        self._report()
+        if self._unsaved >= _SAMPLES_PER_SAVE:
+            yield
+            self._save()
+
+    def _end_day(self, at_s: int) -> "Generator[None, None, None]":
+        self._day_ended_s, self._seen_light = at_s, False
+        self._unsaved = _SAMPLES_PER_SAVE
+        was_ready = self.model.phase() == READY
+        yield from self.model.end_day(self._settings.learning_days)
+        if not was_ready and self.model.phase() == READY:
+            self._notify("model", f"learned, to {100 * self.model.formula.error:.1f} %")
+
+    def _report(self) -> None:
+        model, alarms = self.model, self._monitor.alarms
+        size = {"lost_kwh": model.loss.lost_wh / 1000}
+        if model.loss.latched:
+            size["power_loss_pct"] = 100 * model.loss.average()
+        alarms.vote(POWER_LOSS, model.alarm(), size, model.cause or model.today.cause())
+        sensor_fault = model.today.sensor_fault or model.sensor_fault
+        alarms.vote(SENSOR_FAULT, sensor_fault is not None, None, sensor_fault)
+
+    def _restore(self, path: str) -> None:
+        try:
+            note = state.load(path, self.model)
+        except state.NewerFormat:
+            note, self._path = "written by newer firmware, so left as it is", None
+        if note:
+            self._notify("stored model", note)
+        self._just_restored = True
+
+    def _save(self) -> None:
+        self._unsaved = 0
+        if self._path:
+            state.save(self._path, self.model)

@@ -1,0 +1,1 @@
+"""ivwatch bench model"""

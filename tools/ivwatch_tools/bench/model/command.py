@@ -1,0 +1,63 @@
+"""Runs the power model's benchmark and prints its figures."""
+
+from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from ivwatch_tools.bench.model import logs, simulated
+from ivwatch_tools.power_model import run_model
+from ivwatch_tools.terminal import print_json, print_table
+
+
+def run(arguments: Namespace) -> None:
+    rtc = logs.measured_log("rtc-power/power.csv")
+    with ProcessPoolExecutor() as pool:
+        aged = None if arguments.quick else pool.submit(simulated.aged_firmware)
+        starts = pool.map(logs.rtc_from, logs.REPORTED_STARTS)
+        cases = pool.map(simulated.thesis_case, simulated.THESIS_CASES)
+        ageing = run_model(simulated.pvlib_log(3 * 365, simulated.AGEING), logs.LEARN_DAYS)
+        figures: dict[str, Any] = {
+            "rtc": list(starts),
+            "nist": logs.nist(),
+            "thesis_cases": dict(zip(simulated.THESIS_CASES, cases, strict=True)),
+            "gap_to_numpy": simulated.gap_to_numpy(rtc.iloc[: 96 * logs.LEARN_DAYS]),
+            "ageing_pct": {"log": ageing.status["ageing_pct"]["energy"]},
+        }
+        if aged:
+            rates = aged.result()["ageing_pct"]
+            figures["ageing_pct"] |= {f"firmware {name}": rate for name, rate in rates.items()}
+    if arguments.json:
+        print_json(figures)
+    else:
+        _print(figures)
+
+
+def _print(figures: dict[str, Any]) -> None:
+    print("rtc-power, learning for 14 days; errors are the median day's, in %")
+    rows = [["from", "8 weeks", "the rest", "false alarms", "days to see 3 %", "outage"]]
+    for start in figures["rtc"]:
+        rows.append(
+            [
+                start["start"],
+                f"{start['error_8_weeks_pct']:.2f}",
+                f"{start['error_rest_pct']:.2f}",
+                f"{start['false_alarms']} of {start['sound_days']} days",
+                ", ".join(str(days or "never") for days in start["days_to_alarm"]),
+                "same day" if start["outage_same_day"] else "late",
+            ]
+        )
+    print_table(rows)
+
+    nist = figures["nist"]
+    found = [date for date, alarm in nist["bad_days"].items() if alarm]
+    print(
+        f"\nnist-power: {nist['temperature_coefficient_pct']:+.2f} %/K; median daily error "
+        f"{nist['error_pct']:.2f} %; alarms on {len(found)} of {len(nist['bad_days'])} snow and "
+        f"outage days, and on {nist['alarm_days']} of all {nist['days']}\n"
+    )
+    for name, case in figures["thesis_cases"].items():
+        said = case["alarm"] and f"after {case['hours_after'][0]:.0f} h, {case['alarm']['summary']}"
+        print(f"{name}: {said or 'no alarm'}")
+    print(f"\nLargest gap to NumPy's fit: {100 * figures['gap_to_numpy']:.1e} %")
+    for name, (rate, sigma) in figures["ageing_pct"].items():
+        print(f"Ageing of 1 % a year, {name}: {rate:+.2f} +- {sigma:.2f} % a year")

@@ -1,0 +1,78 @@
+"""The columns of a power log, in their usual spellings."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+TIME, DATE, POWER, IRRADIANCE, MODULE, AIR, WIND = (
+    "time",
+    "date",
+    "power",
+    "irradiance",
+    "temperature",
+    "air",
+    "wind",
+)
+
+_DEGREES = {"c": (1.0, 0.0), "degc": (1.0, 0.0), "k": (1.0, -273.15)}
+_DEGREES |= dict.fromkeys(("f", "degf"), (5 / 9, -160 / 9))
+UNITS = {
+    POWER: {"w": (1.0, 0.0), "watts": (1.0, 0.0), "kw": (1e3, 0.0), "mw": (1e6, 0.0)},
+    IRRADIANCE: {"wm2": (1.0, 0.0), "kwm2": (1e3, 0.0), "suns": (1e3, 0.0)},
+    MODULE: _DEGREES,
+    AIR: _DEGREES,
+    WIND: {"ms": (1.0, 0.0), "kmh": (1 / 3.6, 0.0), "mph": (0.447, 0.0)},
+}
+_HEAT = "(?:t|temp|temperature?)"
+_PANEL = "(?:mod|module?|cell|panel|pv|bom|backofmodule|m|c)"
+_OUTSIDE = "(?:air|amb|ambient|outside|outdoor|a)"
+_WATTS = "(?:p|power|leistung)"
+# For each quantity, the best spellings come first.
+_NAMES = {
+    TIME: (r"timestamp|datetime|dateandtime|measuredon|zeitstempel", r"time|zeit|uhrzeit"),
+    DATE: (r"date|day|datum",),
+    POWER: (
+        rf"{_WATTS}|(?:dc|pv|array){_WATTS}|{_WATTS}(?:dc|pv|mp|mpp|max)",
+        rf"(?:inverter)?(?:(?:ac|active|output){_WATTS}|{_WATTS}ac)",
+    ),
+    IRRADIANCE: (
+        r"g|g?poa(?:global|irradiance)?|gti|(?:planeofarray|inplane)irradiance|irradiancepoa",
+        r"irr|irrad|(?:solar)?irradiance|einstrahlung",
+    ),
+    MODULE: (
+        rf"t|{_HEAT}{_PANEL}|{_PANEL}{_HEAT}",
+        rf"{_HEAT}|(?:{_HEAT}{_PANEL}|{_PANEL}{_HEAT})\d+",
+    ),
+    AIR: (rf"{_HEAT}{_OUTSIDE}|{_OUTSIDE}{_HEAT}",),
+    WIND: (r"wind|windspeed|ws",),
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    rank: int
+    gain: float = 1.0
+    offset: float = 0.0
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
+
+
+def match(title: str, quantity: str) -> Match | None:
+    """Whether a heading names this quantity, with or without a unit at its end."""
+    text = _squeezed(title)
+    endings = {"": (1.0, 0.0)} | UNITS.get(quantity, {"utc": (1.0, 0.0), "local": (1.0, 0.0)})
+    for rank, names in enumerate(_NAMES[quantity]):
+        for unit, conversion in endings.items():
+            if re.fullmatch(f"(?:{names})(?:in)?{unit}" if unit else names, text):
+                return Match(rank, *conversion)
+    return None
+
+
+def stated_unit(title: str, quantity: str) -> Match:
+    """The unit at the end of a heading that the user has named."""
+    known = match(title, quantity)
+    last = re.search(r"[\[(]([^\])]+)[\])]\s*$|[\s_]([^\s_]+)$", title)
+    unit = _squeezed(last[1] or last[2]) if last else ""
+    return known or Match(0, *UNITS.get(quantity, {}).get(unit, (1.0, 0.0)))
