@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo setup test lint pins
+.PHONY: demo setup test lint pins registers
 
 demo: .venv/base.stamp
 	$(BIN)/ivwatch demo
@@ -16,6 +16,10 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Write docs/registers.md and the vendor model from the firmware's table.
+registers: setup
+	$(BIN)/python -m ivwatch_tools.device.sunspec
 
 # Record the versions now in .venv as the ones that set-up installs.
 pins:

@@ -1,68 +1,130 @@
 """Wires the parts together. One `step(now_ms)` drives them all."""
 
-from ivwatch.clock import Clock
+from ivwatch.books import Books
+from ivwatch.clock import EARLIEST_S, Clock
+from ivwatch.comms.access import Access
+from ivwatch.comms.ports import Ports
+from ivwatch.comms.shelf import Shelf
 from ivwatch.control.budget import Budget
 from ivwatch.control.input import Input
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.recorder import Recorder
+from ivwatch.store.diary import Diary
 from ivwatch.store.events import EventLog
+from ivwatch.store.keeper import Keeper
 from ivwatch.store.settings import Settings
 from ivwatch.survey import Survey
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
+    from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
 
 MOST_INPUTS = 4
 WHOLE_BOARD = -1  # in place of an input's index, in the event log
 _SLICE_GAP_MS = 2
+_AFTER_ERROR_MS = 5
 
 
 class App:
     def __init__(self, board: "Board", settings: "Settings | None" = None) -> None:
+        """Stored settings take the place of those given."""
         if not 1 <= len(board.stages) <= MOST_INPUTS:
             raise ValueError(f"a board has 1 to {MOST_INPUTS} inputs, not {len(board.stages)}")
         self._board = board
         self.settings = settings = settings or Settings()
         self.clock = Clock()
         self.events = EventLog()
-        self.inputs = [
-            Input(stage, settings, self._logger(index)) for index, stage in enumerate(board.stages)
-        ]
+        self.keeper = Keeper(board.state_folder)
+        self.access = Access(board, self.clock)
+        loggers = [self._logger(index) for index in range(len(board.stages))]
+        self.inputs = [Input(stage, settings, log) for stage, log in zip(board.stages, loggers)]
         self.budget = Budget(board, self.inputs)
-        self.monitors = [Monitor(self._logger(index)) for index in range(len(self.inputs))]
+        self.monitors = [Monitor(log) for log in loggers]
+        self.diaries = [Diary() for _ in loggers]
+        self.shelves = [Shelf() for _ in loggers]
+        self.recorders = [Recorder(self, board, index, log) for index, log in enumerate(loggers)]
         self.survey = Survey(board, self.inputs, self.monitors, settings, self.clock)
-        self.recorders = [
-            Recorder(board, index, source, self.monitors[index], settings, self._logger(index))
-            for index, source in enumerate(self.inputs)
-        ]
-        self.survey.listeners.append(lambda index, *swept: self.recorders[index].hear(*swept))
+        self._books = Books(self)
+        self.survey.listeners += [self._shelve, self._books.hear]
+        self.ports = Ports(self, board)
         # Work that may fail without harm to control. Each call does one slice, and returns True
         # if another is ready at once.
-        self.tasks: list[Callable[[], bool]] = [self.survey.step, self._record]
+        self.tasks: list[Callable[[], bool]] = [self.survey.step, self._record, self._books.step]
+        if self.ports.console:
+            self.tasks.append(self.ports.console.step)
         self._broken: list[Input] = []  # inputs whose last control step raised
         self._excursion = False
         self._last_error = ""
 
+        self.budget.set_power_limit(settings.power_limit_w)
+        self.events.boots += 1
+        self.log("boot", f"number {self.events.boots}")
+        for note in self.keeper.notes:
+            self.log("storage", note)
+
     def step(self, now_ms: int) -> int:
         """Do what is due and return quickly, with the milliseconds until something next is."""
-        wait_ms = self._control(self.clock.advance(now_ms))
-        # An excursion's points are milliseconds apart, so nothing slow runs during one.
-        if not self._excursion:
-            for task in self.tasks:
-                try:
-                    if task() and wait_ms > _SLICE_GAP_MS:
-                        wait_ms = _SLICE_GAP_MS
-                except Exception as error:
-                    self._log_error(_describe(error))
+        elapsed_ms = self.clock.advance(now_ms)
+        wait_ms = self._control(elapsed_ms)
+        try:
+            wait_ms = min(wait_ms, self.ports.step(elapsed_ms))
+        except Exception as error:
+            self._log_error(_describe(error))
+            wait_ms = min(wait_ms, _AFTER_ERROR_MS)
+        # An excursion's points are milliseconds apart, and the bus must be released on time, so
+        # nothing slow runs during either.
+        if self._excursion or (self.ports.link and self.ports.link.sending()):
+            return wait_ms
+        for task in self.tasks:
+            try:
+                if task():
+                    return min(wait_ms, _SLICE_GAP_MS)
+            except Exception as error:
+                self._log_error(_describe(error))
         return wait_ms
+
+    def setting(self, name: str) -> "Any":
+        value = getattr(self.settings, name)
+        return value or self._board.nameplate.unit if name == "unit" else value
+
+    def change_setting(self, name: str, value: "Any") -> None:
+        self.settings.update({name: value})
+        self.budget.set_power_limit(self.settings.power_limit_w)
+        # A plant controller may move the power limit every second; people change the rest.
+        self.keeper.changed("settings", urgent=name != "power_limit_w")
+
+    def set_clock(self, second: int) -> int:
+        """Returns how far it moved. What this run has stamped with an unset clock moves too."""
+        moved_s = second - self.clock.now_s()
+        if self.clock.now_s() < EARLIEST_S:
+            self.events.shift(moved_s)
+            for shelf in self.shelves:
+                shelf.shift(moved_s)
+        self.clock.set(second)
+        if abs(moved_s) > 2:
+            self.keeper.changed("counters")
+        return moved_s
 
     def relearn(self, index: int) -> None:
         """After a repair: learn this input's baseline and power model again."""
         self.survey.recommission(index, "commanded")
         self.recorders[index].relearn()
+        self.shelves[index].judged = self.shelves[index].judged_at_s = None
+
+    def log(self, kind: str, detail: str, index: int = WHOLE_BOARD) -> None:
+        self.events.add(self.clock.now_s(), index, kind, detail)
+        self.keeper.changed("events")
+        if index != WHOLE_BOARD:
+            self.keeper.changed(f"input{index + 1}", urgent="commission" in kind)
+
+    def _shelve(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
+        self.shelves[index].put(curve, verdict, self.monitors[index].baseline, self.clock.now_s())
+        self.recorders[index].hear(curve, verdict)
 
     def _record(self) -> bool:
         for recorder in self.recorders:  # noqa: SIM110, for a generator would allocate at each step
@@ -107,10 +169,10 @@ class App:
     def _log_error(self, text: str) -> None:
         if text != self._last_error:  # one that repeats must not flush the log
             self._last_error = text
-            self.events.add(self.clock.uptime_s, WHOLE_BOARD, "error", text)
+            self.log("error", text)
 
     def _logger(self, index: int) -> "Callable[[str, str], None]":
-        return lambda kind, detail: self.events.add(self.clock.uptime_s, index, kind, detail)
+        return lambda kind, detail: self.log(kind, detail, index)
 
 
 def _describe(error: Exception) -> str:

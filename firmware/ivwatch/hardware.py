@@ -19,12 +19,42 @@ if TYPE_CHECKING:
         def read(self) -> tuple[float, float]:
             """The input's volts and amperes, sampled together."""
 
+    class Port(Protocol):
+        """A byte stream that never blocks, as `machine.UART` with no timeout."""
+
+        poll_ms: int  # how often it must be read
+
+        def readinto(self, buffer: memoryview) -> int | None: ...
+
+        def write(self, data: bytes | memoryview) -> int | None:
+            """Returns how many bytes it took."""
+
+    class BusPort(Port, Protocol):
+        baud: int
+        echoes: bool  # whether the receiver hears the driver
+
+        def drive(self, on: bool) -> None: ...
+
+        def txdone(self) -> bool:
+            """Whether the last stop bit has left."""
+
     class Board(Protocol):
+        nameplate: "Nameplate"
         limits: "BoardLimits"
         state_folder: str | None  # where learned state is kept; None to keep none
 
         @property
         def stages(self) -> "tuple[Stage, ...]": ...
+
+        @property
+        def bus_port(self) -> "BusPort | None":
+            """RS-485, for Modbus."""
+
+        @property
+        def console_port(self) -> "Port | None": ...
+
+        def service_input(self) -> bool:
+            """Whether someone at the board holds its button or jumper."""
 
         def bus_volts(self) -> float: ...
 
@@ -50,6 +80,25 @@ def read_sensor(sensor: "Callable[[], float | None]") -> "float | None":
     except OSError:
         return None
     return value if value is not None and -1e9 < value < 1e9 else None
+
+
+class Nameplate:
+    def __init__(
+        self,
+        maker: str,
+        model: str,
+        serial: str,
+        *,
+        unit: int = 1,
+        unlock_code: "int | None" = None,
+        module_converter: bool = False,
+    ) -> None:
+        if unlock_code is not None and not 100_000 <= unlock_code <= 999_999_999:
+            raise ValueError("an unlock code has 6 to 9 digits")
+        self.maker, self.model, self.serial = maker, model, serial
+        self.unit = unit  # the Modbus address, until another is set
+        self.unlock_code = unlock_code  # this board's own; None leaves only the service input
+        self.module_converter = module_converter
 
 
 class Limits:

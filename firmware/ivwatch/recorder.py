@@ -1,4 +1,4 @@
-"""Feeds an input's power model from its sweeps, its tracker and the sensors, and stores it."""
+"""Feeds an input's power model from its sweeps, its tracker and the sensors."""
 
 from ivwatch.control.input import FAULT
 from ivwatch.diagnosis.alarms import POWER_LOSS, SENSOR_FAULT, SOILING
@@ -7,19 +7,16 @@ from ivwatch.hardware import read_sensor
 from ivwatch.model import rating
 from ivwatch.model.power import READY, PowerModel
 from ivwatch.model.sample import SAMPLE_S, Averager, Sample, module_temperature
-from ivwatch.store import state
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
     from typing import Any
 
-    from ivwatch.control.input import Input
+    from ivwatch.app import App
     from ivwatch.curve.buffer import Curve
-    from ivwatch.diagnosis.monitor import Monitor
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
-    from ivwatch.store.settings import Settings
 
 _READING_S = 10
 _SAMPLES_PER_SAVE = 6
@@ -31,16 +28,11 @@ _SHORTEST_DAY_S, _LONGEST_DAY_S = 16 * 3600, 26 * 3600
 
 class Recorder:
     def __init__(
-        self,
-        board: "Board",
-        index: int,
-        source: "Input",
-        monitor: "Monitor",
-        settings: "Settings",
-        notify: "Callable[[str, str], None]",
+        self, app: "App", board: "Board", index: int, notify: "Callable[[str, str], None]"
     ) -> None:
-        self._board, self._source, self._monitor = board, source, monitor
-        self._settings, self._notify = settings, notify
+        self._board, self._source, self._monitor = board, app.inputs[index], app.monitors[index]
+        self._settings, self._notify = app.settings, notify
+        self._diary, self._keeper, self._file = app.diaries[index], app.keeper, f"model{index + 1}"
         self.model = PowerModel()
         self.off_reason: str | None = None
         self._averager = Averager()
@@ -50,10 +42,7 @@ class Recorder:
         self._day_ended_s = -_SHORTEST_DAY_S
         self._unsaved = 0
         self._seen_light = False
-        self._path = board.state_folder and f"{board.state_folder}/model{index + 1}.bin"
-        self._just_restored = False
-        if self._path:
-            self._restore(self._path)
+        self._just_restored = True
 
     def step(self, now_s: int) -> bool:
         """Run one slice. True if another is ready at once."""
@@ -111,7 +100,7 @@ class Recorder:
         irradiance = read_sensor(self._board.irradiance)
         celsius = None if irradiance is None else self._celsius(irradiance)
         if irradiance is None or celsius is None:
-            self.off_reason = "an irradiance sensor, and a module or air temperature sensor"
+            self.off_reason = "irradiance and temperature sensors"
             return
         self.off_reason = None
         source, averager = self._source, self._averager
@@ -141,14 +130,15 @@ class Recorder:
             yield from self._end_day(now_s if dusk else now_s - (_LONGEST_DAY_S - 86_400))
         self._report()
         if self._unsaved >= _SAMPLES_PER_SAVE:
-            yield
             self._save()
 
     def _end_day(self, at_s: int) -> "Generator[None, None, None]":
         self._day_ended_s, self._seen_light = at_s, False
         self._unsaved = _SAMPLES_PER_SAVE
         was_ready = self.model.phase() == READY
+        lost_wh = self.model.loss.lost_wh
         yield from self.model.end_day(self._settings.learning_days)
+        self._diary.lose_at_least(self.model.loss.lost_wh - lost_wh)
         if not was_ready and self.model.phase() == READY:
             self._notify("model", f"learned, to {100 * self.model.formula.error:.1f} %")
 
@@ -161,16 +151,6 @@ class Recorder:
         sensor_fault = model.today.sensor_fault or model.sensor_fault
         alarms.vote(SENSOR_FAULT, sensor_fault is not None, None, sensor_fault)
 
-    def _restore(self, path: str) -> None:
-        try:
-            note = state.load(path, self.model)
-        except state.NewerFormat:
-            note, self._path = "written by newer firmware, so left as it is", None
-        if note:
-            self._notify("stored model", note)
-        self._just_restored = True
-
     def _save(self) -> None:
         self._unsaved = 0
-        if self._path:
-            state.save(self._path, self.model)
+        self._keeper.changed(self._file)

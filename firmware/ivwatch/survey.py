@@ -37,10 +37,11 @@ class Survey:
         self._monitors = monitors
         self._settings = settings
         self._clock = clock
-        self._siblings = Siblings(monitors)
+        self.siblings = Siblings(monitors)
         self._awake_at_s = [0] * len(inputs)
         self._round: Generator[int | None, None, None] | None = None
         self._round_started_s = -1
+        self._requested = False
         self._resume_s = _FIRST_ROUND_S
         self.listeners: list[Callable[[int, Curve, Verdict], None]] = []
 
@@ -54,8 +55,10 @@ class Survey:
             for source in self._inputs:
                 source.curve_ready = False  # a tracker's own sweeps are not diagnosed
             interval_s = self._settings.sweep_interval_s
-            if not interval_s or 0 <= self._round_started_s > now_s - interval_s:
+            due = interval_s and not 0 <= self._round_started_s > now_s - interval_s
+            if not (due or self._requested):
                 return False
+            self._requested = False
             self._round_started_s = now_s
             work = self._sweep_all()
         try:
@@ -66,9 +69,13 @@ class Survey:
         self._resume_s = now_s + (pause_s or 0)
         return pause_s is None
 
+    def request(self) -> None:
+        """Start a round now, or as soon as the one under way has ended."""
+        self._requested, self._resume_s = True, 0
+
     def recommission(self, index: int, why: str) -> None:
         self._monitors[index].recommission(why)
-        self._siblings.forget(index)
+        self.siblings.forget(index)
 
     def _sweep_all(self) -> "Generator[int | None, None, None]":
         """Yields None between slices of work, or the seconds for which it has nothing to do."""
@@ -83,7 +90,7 @@ class Survey:
                 if verdict and verdict.retry:
                     spoiled.append(index)
             if not attempt:  # a retry is taken in other light than its siblings' sweeps
-                self._siblings.compare(verdicts)
+                self.siblings.compare(verdicts)
             pending = spoiled
             if not pending:
                 return
@@ -105,7 +112,7 @@ class Survey:
             curve = source.curve
             curve.irradiance = irradiance
             curve.temperature = read_sensor(self._board.temperature)
-            curve.second_of_day = self._clock.uptime_s % _DAY_S
+            curve.second_of_day = self._clock.now_s() % _DAY_S
             verdict = yield from monitor.examine(curve)
             monitor.learn(curve, verdict)
             for listener in self.listeners:

@@ -8,6 +8,7 @@ from pydantic import Field
 from ivwatch_sim.runtimes import pack
 from ivwatch_sim.schema import Table
 
+UNLOCK_CODE = 246_810
 _NOISE_TABLE = 8191
 _COLDEST_VOC = 1.25  # of the rated one
 _BRIGHTEST_ISC = 1.5
@@ -25,6 +26,7 @@ class BoardOptions(Table):
     wide_step_lsb: int = Field(default=0, ge=0, le=64)
     reference_sag: float = Field(default=0.0, ge=0, le=0.1)  # at the lowest input voltage
     max_watts: float | None = Field(default=None, gt=0)
+    module_converter: bool = False  # only adds SunSpec model 502
     first_tick_ms: int = Field(default=0, ge=0)  # the millisecond counter at power-up
 
 
@@ -61,6 +63,9 @@ def board_design(
         "sensors": (sensors or Sensors()).model_dump(),
         "board_limits": {"bus_taper_volts": 1.05 * bus_volts, "max_bus_volts": 1.1 * bus_volts},
         "state_folder": None,
+        "ports": False,
+        "unit": 1,
+        "unlock_code": UNLOCK_CODE,
         "power_limits": [],  # [ms, watts or None], in order
         "limits": {
             "min_volts": floor,

@@ -1,6 +1,6 @@
 """A `board.py` for MicroPython: a 40 V supply behind 10 ohm. It presses Ctrl-C after a while."""
 
-from ivwatch.hardware import BoardLimits, Limits
+from ivwatch.hardware import BoardLimits, Limits, Nameplate
 
 
 class Stage:
@@ -30,7 +30,8 @@ class Board:
     stages = (Stage(),)
     limits = BoardLimits(bus_taper_volts=55, max_bus_volts=60)
 
-    state_folder = None
+    nameplate = Nameplate("test", "bench supply", "1")
+    state_folder = bus_port = console_port = None
 
     def bus_volts(self):
         return 50

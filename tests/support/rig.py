@@ -19,8 +19,10 @@ def table(g=1000.0, shaded=0, light=0.3):
 
 
 class Stand:
-    def __init__(self, start=None, board=None, limits=None, inputs=1, **settings):
-        design = board_design(VOC, ISC, BoardOptions(**board or {}), Sensors(), inputs)
+    def __init__(self, start=None, board=None, limits=None, inputs=1, design=None, **settings):
+        design = board_design(VOC, ISC, BoardOptions(**board or {}), Sensors(), inputs) | (
+            design or {}
+        )
         design["limits"] |= limits or {}
         self.rig = Rig(design, settings, 0)
         self.app, self.board = self.rig.app, self.rig.board

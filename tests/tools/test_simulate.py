@@ -124,7 +124,7 @@ def test_replay_leaves_out_unusable_curves_and_says_so(ivwatch, tmp_path, runtim
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        ((), "SCENARIO --curves is required"),
+        ((), "give a scenario"),
         (("demo", "--curves", "x.csv"), "not allowed"),
         (("demo", "--hold", "5"), "--hold goes with --curves"),
         (("--curves", "x.csv", "--hold", "nan"), "0.1 to 86400"),

@@ -1,20 +1,18 @@
-"""The ivwatch command: its options, and the exit codes of the command contract."""
+"""The ivwatch command: runs a subcommand, with the exit codes of the command contract."""
 
 import argparse
-import codecs
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NoReturn
 
 from ivwatch import __version__
-from ivwatch.store.settings import RANGES, TRACKERS
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.runtimes import RUNTIMES
-from ivwatch_tools.terminal import BAD_INPUT, say
+from ivwatch_tools.options.device import add_device_commands
+from ivwatch_tools.options.offline import add_offline_commands
+from ivwatch_tools.terminal import BAD_INPUT, NO_ANSWER, NoAnswer, say
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,6 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         say(str(error))
         return BAD_INPUT
+    except NoAnswer as silence:
+        say(str(silence))
+        return NO_ANSWER
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
@@ -51,109 +52,6 @@ def parser() -> argparse.ArgumentParser:
         added.add_argument("--json", action="store_true", help="print JSON instead of text")
         return added
 
-    demo = command("demo", "run the firmware through commissioning and three faults")
-    _add_runtime(demo, None)
-    _add_report(demo, Path("ivwatch-demo.html"))
-
-    diagnose = command("diagnose", "judge the I-V curves in files or folders")
-    diagnose.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    diagnose.add_argument(
-        "--commission", type=Path, metavar="FILE", help="curves of the same array when sound"
-    )
-    _add_runtime(diagnose, "cpython")
-    _add_report(diagnose, None)
-    _add_reading(diagnose)
-
-    simulate = command("simulate", "run the firmware on a simulated array")
-    array = simulate.add_mutually_exclusive_group(required=True)
-    array.add_argument(
-        "scenario", nargs="?", metavar="SCENARIO", help="a TOML file, or a shipped name"
-    )
-    array.add_argument("--curves", type=Path, metavar="FILE", help="replay these as the array")
-    simulate.add_argument(
-        "--hold", type=_hold, metavar="SECONDS", help="how long each curve stands (default: 60)"
-    )
-    simulate.add_argument("--tracker", choices=TRACKERS, help="overrides the scenario's")
-    _add_runtime(simulate, "cpython")
-    _add_report(simulate, None)
-    _add_reading(simulate)
-
-    model = command("model", "learn the power model from a logger's file, and report losses")
-    model.add_argument("log", type=Path, metavar="POWER_LOG")
-    model.add_argument("--learn-days", type=_days, default=14, metavar="N", help="default: 14")
-    _add_runtime(model, "cpython")
-    _add_report(model, None)
-    _add_log_reading(model)
-
-    bench = command("bench", "measure the published figures; takes some minutes")
-    bench.add_argument("benchmark", choices=("diagnosis", "mppt", "model"))
-    bench.add_argument("--quick", action="store_true", help="a small, seeded part")
-    bench.add_argument(
-        "--plot", type=Path, metavar="OUT.png", help="where the plot goes, if there is one"
-    )
+    add_offline_commands(command)
+    add_device_commands(command)
     return root
-
-
-def _add_runtime(command: argparse.ArgumentParser, default: str | None) -> None:
-    purpose = f"the firmware's interpreter (default: {default or 'micropython, if installed'})"
-    command.add_argument("--runtime", choices=RUNTIMES, default=default, help=purpose)
-
-
-def _add_report(command: argparse.ArgumentParser, default: Path | None) -> None:
-    command.add_argument(
-        "--report", type=Path, default=default, metavar="OUT.html", help="write an HTML page"
-    )
-
-
-def _add_reading(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("where a file leaves something open")
-    group.add_argument(
-        "--columns", type=_columns, metavar="V,I", help="headings, or numbers counted from 1"
-    )
-    group.add_argument("--current-unit", choices=("A", "mA", "uA"))
-    _add_spelling(group)
-
-
-def _add_log_reading(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("where a file leaves something open")
-    for name in ("time", "power", "irradiance", "temperature", "air"):
-        group.add_argument(f"--{name}", metavar="HEADING", help=f"the {name} column")
-    group.add_argument("--power-unit", choices=("W", "kW", "MW"))
-    group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
-    _add_spelling(group)
-
-
-def _add_spelling(group: "argparse._ArgumentGroup") -> None:
-    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
-    group.add_argument("--encoding", type=_encoding, help="such as cp1250 or shift_jis")
-
-
-def _columns(text: str) -> tuple[str, str]:
-    names = [name.strip() for name in text.split(",")]
-    if len(names) != 2 or names[0] == names[1] or not all(name.strip("0") for name in names):
-        raise argparse.ArgumentTypeError("needs two headings or two numbers from 1, as in 2,1")
-    return names[0], names[1]
-
-
-def _days(text: str) -> int:
-    lowest, highest = RANGES["learning_days"]
-    if not (text.isdecimal() and lowest <= int(text) <= highest):
-        raise argparse.ArgumentTypeError(f"needs a whole number from {lowest} to {highest}")
-    return int(text)
-
-
-def _hold(text: str) -> float:
-    try:
-        if 0.1 <= float(text) <= 86_400:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError("needs a number of seconds from 0.1 to 86400")
-
-
-def _encoding(name: str) -> str:
-    try:
-        "".encode(codecs.lookup(name).name)
-        return name
-    except LookupError:
-        raise argparse.ArgumentTypeError(f"unknown encoding '{name}'") from None

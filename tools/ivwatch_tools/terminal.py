@@ -7,7 +7,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-BAD_INPUT = 2
+BAD_INPUT, NO_ANSWER = 2, 3
+
+
+class NoAnswer(Exception):
+    """A device does not answer. The message says what to check."""
 
 
 def printable(text: str) -> str:

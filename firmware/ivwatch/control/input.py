@@ -60,6 +60,7 @@ class Input:
         self.fault: str | None = None  # why the stage last tripped
         self._held = False  # the limits keep the command above the tracker's
         self.volts = self.amps = self.watts = 0.0
+        self.operating_point = (0.0, 0.0)  # the last one outside a sweep or scan
         self.excursion: Excursion | None = None
         self._command = limits.top_volts
         self._guard = Guard(limits)
@@ -95,6 +96,7 @@ class Input:
         elif self.excursion:
             self._continue((volts, amps))
         else:
+            self.operating_point = volts, amps
             self._restart.wait(waited_ms)
             self._sweep_retry.wait(waited_ms)
             self._scan_retry.wait(waited_ms)
@@ -235,7 +237,7 @@ class Input:
     def _stop(self, state: str) -> None:
         self.state, self.excursion = state, None
         self.sweep_requested = self._held = False
-        self.watts = 0.0
+        self.watts, self.operating_point = 0.0, (0.0, 0.0)
         self.due_ms = self._wait_ms = self._idle_poll_ms()
         self._stage.enable(False)
 

@@ -37,11 +37,13 @@ SWEEPS_TO_LATCH = {
 
 
 class Alarms:
+    STATE = ("votes", "active", "causes")
+
     def __init__(self, notify: "Callable[[str, str], None]") -> None:
         self._notify = notify
-        self._votes = {name: 0 for name in SWEEPS_TO_LATCH}  # noqa: C420
+        self.votes: dict[str, int] = {}
         self.active: dict[str, dict[str, float]] = {}  # each with its latest size
-        self._causes: dict[str, str | None] = {}
+        self.causes: dict[str, str | None] = {}
 
     def vote(
         self,
@@ -51,17 +53,19 @@ class Alarms:
         cause: "str | None" = None,
     ) -> None:
         needed = SWEEPS_TO_LATCH[name]
-        self._votes[name] = votes = min(max(self._votes[name] + (1 if present else -1), 0), needed)
+        self.votes[name] = votes = min(
+            max(self.votes.get(name, 0) + (1 if present else -1), 0), needed
+        )
         if present and (votes == needed or name in self.active):
             if name not in self.active:
                 self._notify("alarm", name)
             self.active[name] = size or {}
-            self._causes[name] = cause
+            self.causes[name] = cause
         elif votes == 0:
             self.clear(name)
 
     def clear(self, name: str) -> None:
-        self._votes[name] = 0
+        self.votes[name] = 0
         if name in self.active:
             del self.active[name]
             self._notify("cleared", name)
@@ -70,5 +74,5 @@ class Alarms:
         from ivwatch.diagnosis.advice import describe
 
         return [
-            describe(name, self.active[name], self._causes[name]) for name in sorted(self.active)
+            describe(name, self.active[name], self.causes[name]) for name in sorted(self.active)
         ]

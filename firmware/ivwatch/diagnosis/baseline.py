@@ -7,10 +7,11 @@ for each quantity holds what commissioning added to it.
 import math
 
 from ivwatch.curve.shape import DROP, KNEE, MPP_SHARE
+from ivwatch.diagnosis.trend import Trend
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ivwatch.diagnosis.trend import Trend
+    from typing import Any
 
 # How much of Rs * Isc and of the diode voltage each measure of `Shape` holds.
 CONTENT = {
@@ -42,6 +43,10 @@ class Baseline:
         self.valley = 0.0
         self.sweeps = 0
         self.trends: dict[str, Trend] = {}
+
+    def as_fields(self) -> "dict[str, Any]":
+        trends = {k: [t.coefficients, t.lower, t.scatter] for k, t in self.trends.items()}
+        return dict(self.__dict__, trends=trends)
 
     def terms(self, amps: float, voc: float) -> "tuple[float, float, float, float]":
         """A sweep's conditions: 1, extra light, extra absolute temperature, and light's bend."""
@@ -76,3 +81,11 @@ class Baseline:
     def voc_excess(self, voc: float, terms: "tuple[float, ...]") -> float:
         """Per-unit Voc over what light and the temperature sensor would give."""
         return voc / self.volts - (1 + self.diode * terms[1] + terms[2])
+
+
+def baseline_from(fields: "dict[str, Any]") -> Baseline:
+    baseline = Baseline(0.0, 0.0, 0.0, 0.0)
+    for name, value in fields.items():
+        setattr(baseline, name, value)
+    baseline.trends = {name: Trend(*parts) for name, parts in fields["trends"].items()}
+    return baseline

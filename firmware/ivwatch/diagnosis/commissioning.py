@@ -22,7 +22,9 @@ CLEAR_NOON_SUNS = 1.1
 _DIMMEST = 0.45  # of the bright sweeps' current: about 500 W/m2
 _LEAST_LIGHT_RANGE = 1.2  # brightest over dimmest
 _SIGNS = ("hollow", "corner", "valley")
-_FIELDS = ("amps", "photocurrent", "voc", "irradiance", "temperature") + _SIGNS + tuple(CONTENT)
+_FIELDS = (
+    ("amps", "photocurrent", "voc", "irradiance", "temperature") + _SIGNS + tuple(sorted(CONTENT))
+)
 
 # How far each measure may stray from physics, per unit of light, warmth and light's bend;
 # then the least scatter to assume of it.
@@ -38,8 +40,10 @@ _TRUST = {
 class Commissioning:
     """Keeps an even sample of the bright, sound sweeps offered to it."""
 
+    STATE = ("kept", "accepted", "_draw", "_table")
+
     def __init__(self) -> None:
-        self._columns = {name: array("f", bytes(4 * CAPACITY)) for name in _FIELDS}
+        self._table = array("f", bytes(4 * CAPACITY * len(_FIELDS)))  # column after column
         self.kept = 0
         self.accepted = 0
         self._draw = 1
@@ -61,9 +65,9 @@ class Commissioning:
             self.kept += 1
         if row < CAPACITY:
             sensors = {"irradiance": irradiance, "temperature": temperature}
-            for name, column in self._columns.items():
+            for column, name in enumerate(_FIELDS):
                 value = sensors[name] if name in sensors else getattr(shape, name)
-                column[row] = float("nan") if value is None else value
+                self._table[column * CAPACITY + row] = float("nan") if value is None else value
         return True
 
     def ready(self, sweeps: int) -> bool:
@@ -137,7 +141,8 @@ class Commissioning:
         return rows if 2 * len(rows) > self.kept else []
 
     def _column(self, name: str) -> "Sequence[float]":
-        return self._columns[name][: self.kept]
+        start = _FIELDS.index(name) * CAPACITY
+        return self._table[start : start + self.kept]
 
     def _bright_amps(self) -> float:
         """The current of the bright sweeps, leaving out the odd flash at a cloud's edge."""
@@ -147,7 +152,7 @@ class Commissioning:
         """Drop one-time bright sweeps that the sun has since shown to be dim ones."""
         if not self.kept:
             return
-        amps = self._columns["amps"]
+        amps = self._column("amps")
         # It takes three bright sweeps, so that one wild reading cannot empty the sample.
         third = kernels.ranked(kernels.vector(self._column("amps")), max(self.kept - 2, 0))
         floor = _DIMMEST / 1.2 * min(new_amps, third)
@@ -155,8 +160,8 @@ class Commissioning:
             if amps[row] < floor:
                 self.kept -= 1
                 self.accepted = self.kept
-                for column in self._columns.values():
-                    column[row] = column[self.kept]
+                for start in range(0, len(self._table), CAPACITY):
+                    self._table[start + row] = self._table[start + self.kept]
 
 
 def _fit(

@@ -9,6 +9,7 @@ from ivwatch.diagnosis.alarms import (
     SWEEPS_TO_LATCH,
     Alarms,
 )
+from ivwatch.diagnosis.baseline import baseline_from
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, FEWEST_SWEEPS, Commissioning
 from ivwatch.diagnosis.judge import OUTSHONE, judge, plausible_sensors
 from ivwatch.diagnosis.recurrence import RECURS, STAYS, Recurrence
@@ -17,6 +18,7 @@ from ivwatch.diagnosis.verdict import OPEN_STRING, SHADING, YES
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
+    from typing import Any
 
     from ivwatch.curve.buffer import Curve
     from ivwatch.diagnosis.baseline import Baseline
@@ -28,20 +30,31 @@ _SOILING_DEFICIT, _SOILING_SIGMAS = 0.04, 3.0
 
 
 class Monitor:
+    STATE = ("commissioning", "stored_baseline", "alarms", "has_worked", "_steps", "_dirt")
+
     def __init__(self, notify: "Callable[[str, str], None]") -> None:
         """`notify(kind, detail)` hears of commissioning and of each alarm raised or cleared."""
         self._notify = notify
         self.alarms = Alarms(notify)
         self.baseline: Baseline | None = None
         self.commissioning: Commissioning | None = Commissioning()
-        self.verdict: Verdict | None = None
+        self.has_worked = False
         self._steps = Recurrence(most_wander=0.06)
         self._dirt = Recurrence(most_wander=0.03)
         self._outshone = 0
 
+    @property
+    def stored_baseline(self) -> "dict[str, Any] | None":
+        return self.baseline.as_fields() if self.baseline else None
+
+    @stored_baseline.setter
+    def stored_baseline(self, fields: "dict[str, Any] | None") -> None:
+        self.baseline = baseline_from(fields) if fields else None
+
     def examine(self, curve: "Curve") -> "Generator[None, None, Verdict]":
         """Judge a curve and let it vote on the alarms."""
-        self.verdict = verdict = yield from judge(curve, self.baseline)
+        self.has_worked = True
+        verdict = yield from judge(curve, self.baseline)
         if verdict.enabled:
             self._vote(verdict, curve.second_of_day)
         return verdict
@@ -62,8 +75,11 @@ class Monitor:
     def finish_commissioning(self) -> "Generator[None, None, None]":
         """Fit the baseline to the sweeps learned so far, if there are any."""
         if self.commissioning and self.commissioning.kept >= FEWEST_SWEEPS:
-            self.baseline = yield from self.commissioning.fit()
-            self.commissioning = None
+            learning = self.commissioning
+            baseline = yield from learning.fit()
+            if learning is not self.commissioning:  # told to start again meanwhile
+                return
+            self.baseline, self.commissioning = baseline, None
             self._notify("commissioned", f"{self.baseline.sweeps} sweeps")
 
     def recommission(self, why: str) -> None:
@@ -77,7 +93,7 @@ class Monitor:
 
     def saw_no_voltage(self) -> None:
         """The input is dead although there is daylight. One that never worked is just unused."""
-        if self.verdict:
+        if self.has_worked:
             self.alarms.vote(OPEN_STRING, True, {"missing_pct": 100.0, "power_loss_pct": 100.0})
 
     def _follow_the_sun(self, baseline: "Baseline", amps: float) -> None:

@@ -13,6 +13,8 @@ _CLEAN_SWEEPS_TO_BREAK = 2
 
 
 class Recurrence:
+    STATE = ("_visits", "_run", "_run_slots", "_run_spans_days", "_run_sweeps", "_mean", "_wander")
+
     def __init__(self, most_wander: float) -> None:
         """A sign stays only while its size keeps within `most_wander` of its mean, on average."""
         self._most_wander = most_wander

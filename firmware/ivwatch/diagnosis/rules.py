@@ -17,6 +17,8 @@ SHADING = Classifier(
         "corner_per_loss is enough": (0.12, 0.42),
         "fall_per_loss is enough": (0.2, 1.0),
         "valley is deep": (0.0, 0.16),
+        "hollow is plain": (0.0005, 0.004),
+        "knee is sharp": (0.0, -0.0035),
         "uneven_loss is some": (0.002, 0.016),
         "uneven_loss is real": (0.002, 0.022),
         "light_deficit is large": (0.02, 0.11),
@@ -27,6 +29,9 @@ SHADING = Classifier(
         # Fainter signs count only against a baseline, and only if they explain a loss of power.
         "hollow is new and step_sigmas is some and step_fall is some and uneven_loss is some"
         " and fall_per_loss is enough",
+        # Thin shade on most of a string lowers Isc itself, so little loss shows. But only shade
+        # makes the knee sharper than it was.
+        "hollow is plain and step_sigmas is some and step_fall is some and knee is sharp",
         "corner is sharp and uneven_loss is real and corner_per_loss is enough",
         "valley is deep and uneven_loss is real and fall_per_loss is enough",
         # Shade that lies evenly on every substring.

@@ -8,6 +8,7 @@ from ivwatch.diagnosis.verdict import SHADING, YES
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from ivwatch.diagnosis.monitor import Monitor
     from ivwatch.diagnosis.verdict import Verdict
@@ -21,10 +22,11 @@ _LEAST_SIGMAS = 4.0
 class _Ratio:
     """Mean and scatter of the logarithm of two inputs' power ratio (Welford)."""
 
-    def __init__(self) -> None:
-        self.rounds = 0
-        self._mean = 0.0
-        self._squares = 0.0
+    def __init__(self, rounds: int = 0, mean: float = 0.0, squares: float = 0.0) -> None:
+        self.rounds, self._mean, self._squares = rounds, mean, squares
+
+    def as_list(self) -> "list[Any]":
+        return [self.rounds, self._mean, self._squares]
 
     def learn(self, value: float) -> None:
         self.rounds += 1
@@ -42,9 +44,19 @@ class _Ratio:
 
 
 class Siblings:
+    STATE = ("stored",)
+
     def __init__(self, monitors: "Sequence[Monitor]") -> None:
         self._monitors = monitors
         self._ratios: dict[tuple[int, int], _Ratio] = {}
+
+    @property
+    def stored(self) -> "list[list[Any]]":
+        return [list(pair) + ratio.as_list() for pair, ratio in self._ratios.items()]
+
+    @stored.setter
+    def stored(self, rows: "list[list[Any]]") -> None:
+        self._ratios = {(row[0], row[1]): _Ratio(*row[2:]) for row in rows}
 
     def compare(self, verdicts: "Sequence[Verdict | None]") -> None:
         """Take one round of sweeps, made within seconds of each other."""

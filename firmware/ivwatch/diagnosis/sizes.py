@@ -75,6 +75,7 @@ def _power_loss(
     voc = measured.voc / max(1 - missing_cells, 0.1)
     if not (0.5 < voc / baseline.volts < 1.5 and 0.1 < amps / baseline.brightest_amps < 2):
         return None
+    verdict.when_sound = amps, voc
     expected = baseline.expected_pmp(amps, voc)
     return 1 - measured.pmp / expected if expected > 0 else None
 

@@ -56,6 +56,10 @@ class History:
         months = range(max(self.month - MONTHS, 0), self.month)
         return [self.table[month % MONTHS * len(SERIES) + index] for month in months]
 
+    def latest(self, name: str) -> "float | None":
+        known = [value for value in self.series(name) if value]
+        return known[-1] if known else None
+
     def rate(self, name: str) -> "tuple[float, float] | None":
         """Change per year and its standard uncertainty, as shares.
 

@@ -119,7 +119,7 @@ class PowerModel:
             "loss_pct": 100 * self.loss.average(),
             "lost_kwh": self.loss.lost_wh / 1000,
             "coefficients_pct": {k: 100 * x for k, x in self.rating.coefficients().items()},
-            "stc": {name: _latest(self.history.series(name)) for name in SERIES[1:]},
+            "stc": {name: self.history.latest(name) for name in SERIES[1:]},
             "ageing_pct": {},
         }
         for name in SERIES:
@@ -167,8 +167,3 @@ class PowerModel:
             self.formula, self.ready_day = formula, self.day
         if not self.missing:
             self.learning = None
-
-
-def _latest(values: "list[float]") -> "float | None":
-    known = [value for value in values if value]
-    return known[-1] if known else None

@@ -13,10 +13,18 @@ RANGES = {
     "commissioning_sweeps": (10, 2_000),
     "learning_days": (1, 366),
     "step_permille": (1, 50),
+    "unit": (1, 247),
+    "remote_control": (0, 1),
+    "utc_offset_min": (-720, 840),
+    "power_limit_w": (0, 10_000_000),  # or None
 }
+# name: the most bytes of UTF-8
+_TEXTS = {"name": 32, "input_name1": 16, "input_name2": 16, "input_name3": 16, "input_name4": 16}
 
 
 class Settings:
+    STATE = ("tracker",) + tuple(sorted(RANGES)) + tuple(sorted(_TEXTS))
+
     def __init__(self, values: "Mapping[str, object] | None" = None) -> None:
         self.tracker = "impp"
         self.control_period_ms = 100
@@ -24,23 +32,33 @@ class Settings:
         self.commissioning_sweeps = 96
         self.learning_days = 14  # of the power model
         self.step_permille = 4  # P&O's step, in thousandths of Voc
+        self.unit: int | None = None  # the board's own address, until one is set
+        self.remote_control = 0
+        self.utc_offset_min = 0
+        self.power_limit_w: int | None = None
+        self.name = self.input_name1 = self.input_name2 = self.input_name3 = self.input_name4 = ""
         self.update(values or {})
 
     def update(self, values: "Mapping[str, object]") -> None:
         """Change all of `values`, or none if one is wrong."""
         for name, value in values.items():
-            _check(name, value)
+            check(name, value)
         for name, value in values.items():
             setattr(self, name, value)
 
 
-def _check(name: str, value: object) -> None:
+def check(name: str, value: object) -> None:
     if name == "tracker":
         if value not in TRACKERS:
             raise ValueError(f"tracker must be one of {', '.join(TRACKERS)}")
+    elif name in _TEXTS:
+        if not isinstance(value, str) or len(value.encode()) > _TEXTS[name]:
+            raise ValueError(f"{name} is text of at most {_TEXTS[name]} bytes")
+        if any(c < " " or "\x7e" < c < "\xa0" for c in value):
+            raise ValueError(f"{name} may hold no control character")
     elif name not in RANGES:
-        raise ValueError(f"unknown setting '{name}'; there are tracker, {', '.join(RANGES)}")
-    else:
+        raise ValueError(f"unknown setting '{name}'; there are {', '.join(Settings.STATE)}")
+    elif not (value is None and name == "power_limit_w"):
         lowest, highest = RANGES[name]
         off = value == 0 and name == "sweep_interval_s"
         if type(value) is not int or not (off or lowest <= value <= highest):

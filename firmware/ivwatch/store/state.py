@@ -76,6 +76,8 @@ def _fields(subject: "Any", arrays: "list[Any]") -> "dict[str, Any]":
         if isinstance(value, array):
             arrays.append(value)
             value = len(value)
+        elif isinstance(value, bytearray):
+            value = list(value)
         fields[name] = _fields(value, arrays) if hasattr(value, "STATE") else value
     return fields
 
@@ -88,6 +90,8 @@ def _restore(subject: "Any", fields: "dict[str, Any]", data: bytes, offset: int)
         if isinstance(present, array):
             setattr(subject, name, array("f", data[offset : offset + 4 * value]))
             offset += 4 * value
+        elif isinstance(present, bytearray):
+            setattr(subject, name, bytearray(value))
         elif value is not None and hasattr(present, "STATE"):
             offset = _restore(present, value, data, offset)
         else:

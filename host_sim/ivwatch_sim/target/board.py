@@ -1,6 +1,7 @@
 """The virtual board. The firmware gets only what converters and sensors would give it."""
 
-from ivwatch.hardware import BoardLimits, Limits
+from ivwatch.hardware import BoardLimits, Limits, Nameplate
+from ivwatch_sim.target.ports import VirtualPort
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -80,7 +81,22 @@ class VirtualBoard:
         self.bus: float = design["bus_volts"]
         self.heatsink = 40.0
         self.state_folder: str | None = design["state_folder"]
+        unit = design["unit"]
+        self.nameplate = Nameplate(
+            "ivwatch",
+            "virtual board",
+            f"SIM-{unit:04}",
+            unit=unit,
+            unlock_code=design["unlock_code"],
+            module_converter=design["module_converter"],
+        )
+        self.bus_port = VirtualPort() if design["ports"] else None
+        self.console_port = VirtualPort() if design["ports"] else None
+        self.service = False
         self.watchdog_feeds = 0
+
+    def service_input(self) -> bool:
+        return self.service
 
     def bus_volts(self) -> float:
         return self.bus

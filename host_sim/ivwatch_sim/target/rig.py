@@ -24,7 +24,7 @@ class Rig:
         self.now_ms = self._start_ms = self._due_ms = start_ms
         self._tick_offset: int = design["first_tick_ms"] - start_ms
         self._sweeps: list[dict[str, Any]] = []
-        self._events_sent = 0
+        self._events_sent = self.app.events.count - len(self.app.keeper.notes)  # not the boot
         self._power_limits = list(design["power_limits"])
 
     def run(self, frames: "list[list[list[Any]]]", until_ms: int) -> "dict[str, Any]":
@@ -45,7 +45,10 @@ class Rig:
         sweeps, self._sweeps = self._sweeps, []
         return {
             "sweeps": sweeps,
-            "events": [[self._start_ms + 1000 * event[1]] + list(event[2:]) for event in events],
+            "events": [
+                [self.now_ms + 1000 * (event[1] - app.clock.now_s())] + event[2:5]
+                for event in events
+            ],
             "joules": [converter.joules for converter in self.converters],
             "volts": [converter.volts for converter in self.converters],
         }
@@ -61,6 +64,10 @@ class Rig:
             if now_ms == due_ms:
                 due_ms += step((now_ms + offset) & TICKS_MASK)
         self._due_ms = due_ms
+
+    def wake(self) -> None:
+        """Bytes have arrived, which a board that polls its ports would soon see."""
+        self._due_ms = min(self._due_ms, self.now_ms + 1)
 
     def summary(self) -> "list[dict[str, Any]]":
         app = self.app

@@ -34,6 +34,7 @@ class Source:
         self._frames: list[Frame] = []
         self._until_ms = -1
         self._blend = 0.0
+        self._early = self._late = Frame([0, 0.0, 0.0, 0.0, ""])  # dark, until frames arrive
         self.voc = 0.0
 
     def extend(self, frames: "list[list[Any]]") -> None:

@@ -21,6 +21,10 @@ class Worker:
             from ivwatch_sim.target.logbook import Logbook
 
             self.subject = Logbook(*arguments)
+        elif method == "open_plant":
+            from ivwatch_sim.target.plant import Plant
+
+            self.subject = Plant(*arguments)
         elif method == "open_rig":
             from ivwatch_sim.target.rig import Rig
 

@@ -10,7 +10,7 @@ from ivwatch_sim.runtimes import pack
 from ivwatch_sim.target.logbook import Logbook
 from ivwatch_tools.bench.model.simulated import pvlib_log
 
-FORMAT_1 = Path(__file__).with_name("model-format-1.bin")
+FORMAT_1 = Path(__file__).with_name("aged-model-format-1.bin")
 
 
 @pytest.fixture

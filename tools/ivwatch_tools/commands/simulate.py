@@ -7,9 +7,10 @@ from typing import Any
 
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.runtimes import launch
-from ivwatch_sim.scenario import load
+from ivwatch_sim.scenario import load, shipped
 from ivwatch_sim.simulation import Result, run_frames, simulate
 from ivwatch_tools.commands.reading import read_options
+from ivwatch_tools.commands.serve import serve_scenario
 from ivwatch_tools.readers import expand, read_curves
 from ivwatch_tools.replay import prepare_replay
 from ivwatch_tools.report.page import check_destination
@@ -21,6 +22,18 @@ _HOLD_S = 60.0
 
 def run(arguments: Namespace) -> int:
     settings = {"tracker": arguments.tracker} if arguments.tracker else {}
+    if arguments.serve:
+        if arguments.curves or arguments.hold or arguments.report:
+            raise InputError("--serve does not go with --curves, --hold or --report")
+        return serve_scenario(arguments, settings)
+    for option in ("tcp", "units", "at", "state"):
+        if getattr(arguments, option) is not None:
+            raise InputError(f"--{option} goes with --serve")
+    if not (arguments.scenario or arguments.curves):
+        raise InputError(
+            f"give a scenario, --curves or --serve; shipped are {', '.join(shipped())}"
+        )
+    arguments.runtime = arguments.runtime or "cpython"
     result = (_replay if arguments.curves else _scenario)(arguments, settings)
     if arguments.json:
         print_json(as_json(result, arguments.runtime))

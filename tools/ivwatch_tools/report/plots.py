@@ -39,11 +39,13 @@ def data_uri(figure: Figure) -> str:
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def curve_picture(curve: Points, fault: str | None, sound: Points | None) -> str:
+def curve_picture(
+    curve: Points, fault: str | None, sound: Points | None, name: str = "sound"
+) -> str:
     """I-V above P-V, with a sound curve behind for comparison where there is one."""
     figure = new_figure(3.6, 3.7)
     current, power = figure.subplots(2, 1, sharex=True)
-    lines = [(sound, GREY, "sound", "--")] if sound else []
+    lines = [(sound, GREY, name, "--")] if sound else []
     lines.append((curve, COLOURS.get(fault or "", GREEN), "measured", "-"))
     for (volts, amps), colour, label, style in lines:
         v, i = np.asarray(volts), np.asarray(amps)

@@ -1,0 +1,38 @@
+"""The board's two byte streams, wired to the same view and the same policy."""
+
+from ivwatch.comms.commands import Commands
+from ivwatch.comms.view import View
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ivwatch.app import App
+    from ivwatch.hardware import Board
+
+
+class Ports:
+    def __init__(self, app: "App", board: "Board") -> None:
+        view, commands = View(app, board), Commands(app)
+        self.link = self.console = None
+        self._console_poll_ms = 1 << 20
+        if board.bus_port:  # each part is loaded only on a board that has its port
+            from ivwatch.comms.modbus import Slave
+            from ivwatch.comms.registers import RegisterMap
+            from ivwatch.comms.rtu import Link
+
+            self._slave = Slave(RegisterMap(view, commands))
+            self.link = Link(board.bus_port, lambda: app.setting("unit"), self._slave.answer)
+        if board.console_port:
+            from ivwatch.comms.console import Console
+
+            self.console = Console(board.console_port, app, view, commands)
+            self._console_poll_ms = board.console_port.poll_ms
+
+    def step(self, elapsed_ms: int) -> int:
+        """Serve Modbus, which cannot wait for a sweep to end. Returns the ms to the next look."""
+        if not self.link:
+            return self._console_poll_ms
+        wait_ms = min(self.link.step(elapsed_ms), self._console_poll_ms)
+        error, self._slave.error = self._slave.error, None
+        if error:
+            raise error
+        return wait_ms

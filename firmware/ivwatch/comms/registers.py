@@ -1,0 +1,87 @@
+"""The SunSpec chain of this board, read and written by address."""
+
+import struct
+
+from ivwatch.comms.commands import BAD_VALUE, NO_SUCH_REGISTER, Refused
+from ivwatch.comms.layout import decode, encode, lay_out, size_of
+from ivwatch.comms.table import BASE, WRITABLE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ivwatch.comms.commands import Commands
+    from ivwatch.comms.layout import Block
+    from ivwatch.comms.view import View
+
+
+class RegisterMap:
+    def __init__(self, view: "View", commands: "Commands") -> None:
+        self._view, self._commands = view, commands
+        self._blocks: list[Block] = []
+        self._marks = [(BASE, b"SunS")]
+        address = BASE + 2
+        for model_id in view.model_ids:
+            blocks = lay_out(model_id, address + 2, view.inputs)
+            self._blocks += blocks
+            self._marks.append(
+                (address, struct.pack(">HH", model_id, blocks[-1].end - address - 2))
+            )
+            address = blocks[-1].end
+        self._marks.append((address, b"\xff\xff\x00\x00"))
+        self.end = address + 2
+
+    def read(self, first: int, count: int) -> bytes:
+        end = first + count
+        if first < BASE or end > self.end:
+            raise Refused(NO_SUCH_REGISTER, "outside the map")
+        result = bytearray(2 * count)
+
+        def put(address: int, data: bytes) -> None:
+            low, high = max(address, first), min(address + len(data) // 2, end)
+            if low < high:
+                part = data[2 * (low - address) : 2 * (high - address)]
+                result[2 * (low - first) : 2 * (high - first)] = part
+
+        for mark in self._marks:
+            put(*mark)
+        view = self._view
+        for block in self._blocks:
+            if block.end <= first or block.start >= end:
+                continue
+            if block.name == "curve" and block.start >= first:
+                view.latch(block.owner)
+            repeat = max(first - block.start, 0) // block.size
+            address = block.start + repeat * block.size
+            while address < min(block.end, end):
+                values = view.values(block.name, block.owner, repeat)
+                for point in block.points:
+                    size = size_of(point[1])
+                    if first - size < address < end:
+                        put(address, encode(point, values.get(point[0]), view.scales))
+                    address += size
+                repeat += 1
+        return bytes(result)
+
+    def write(self, address: int, data: bytes, broadcast: bool) -> None:
+        """All of it, or none: only whole, writable points, each with an allowed value."""
+        changes: list[tuple[str, Any]] = []
+        for block in self._blocks:
+            if not (data and block.start <= address < block.end):
+                continue
+            at = block.start
+            for point in block.points:
+                size = size_of(point[1])
+                if at == address and point[0] in WRITABLE and len(data) >= 2 * size:
+                    name = WRITABLE[point[0]]
+                    if name == "input_name":
+                        name += str(block.owner + 1)
+                    try:
+                        changes.append((name, decode(point, data[: 2 * size], {})))
+                    except (ValueError, UnicodeError):
+                        raise Refused(BAD_VALUE, "not UTF-8") from None
+                    address, data = address + size, data[2 * size :]
+                at += size
+        if data:
+            raise Refused(NO_SUCH_REGISTER, "not a whole writable point")
+        self._commands.run(changes, "broadcast" if broadcast else "modbus")

@@ -1,0 +1,69 @@
+"""An input's newest curve, kept whole for clients that read it in several pieces."""
+
+from array import array
+
+from ivwatch.comms.table import EXPECTED_POINTS, POINTS
+from ivwatch.diagnosis.expected import expected_curve
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.baseline import Baseline
+    from ivwatch.diagnosis.verdict import Verdict
+
+
+class Held:
+    def __init__(self) -> None:
+        self.v = array("f", bytes(4 * POINTS))
+        self.i = array("f", bytes(4 * POINTS))
+        self.heading: dict[str, Any] = {"Seq": 0, "Count": 0}
+        self.expected: array[float] | None = None  # volts and amperes in turn
+
+
+class Shelf:
+    """Two places: a new curve always goes into the one that is not latched."""
+
+    def __init__(self) -> None:
+        self._places = (Held(), Held())
+        self.newest = self.latched = self._places[0]
+        self.number = 0
+        self.judged: Verdict | None = None  # the last that was enabled: it outlasts the night
+        self.judged_at_s: int | None = None
+
+    def latch(self) -> None:
+        self.latched = self.newest
+
+    def shift(self, seconds: int) -> None:
+        if self.judged_at_s is not None:
+            self.judged_at_s += seconds
+        for held in self._places:
+            if "Tms" in held.heading:
+                held.heading["Tms"] += seconds
+
+    def put(
+        self, curve: "Curve", verdict: "Verdict", baseline: "Baseline | None", now_s: int
+    ) -> None:
+        self.newest = held = self._places[self.latched is self._places[0]]
+        self.number += 1
+        for index in range(curve.count):
+            held.v[index], held.i[index] = curve.v[index], curve.i[index]
+        held.heading = {
+            "Seq": self.number,
+            "Tms": now_s,
+            "Count": curve.count,
+            "G": curve.irradiance,
+            "T": curve.temperature,
+            "Judged": int(verdict.enabled),
+            "Reason": verdict.reason,
+        }
+        measured = verdict.parameters
+        if measured:
+            held.heading.update({"Isc": measured.isc, "Voc": measured.voc, "Pmp": measured.pmp})
+        held.expected = None
+        if baseline and verdict.when_sound:
+            amps, voc = verdict.when_sound
+            held.expected = array("f", expected_curve(baseline, amps, voc, EXPECTED_POINTS))
+        if verdict.enabled:
+            self.judged, self.judged_at_s = verdict, now_s

@@ -1,0 +1,88 @@
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+import serial
+from sunspec2 import device as definitions
+from sunspec2.modbus import client
+
+from ivwatch_sim.frames import scenario_frames
+from ivwatch_sim.scenario import load
+
+DOCS = Path(__file__).parents[3] / "docs"
+SCENARIO = """
+start_h = 12
+[array]
+inputs = {inputs}
+[board]
+module_converter = {module}
+[sensors]
+irradiance = {module}
+temperature = {module}
+irradiance_noise = 0.0
+temperature_noise_k = 0.0
+"""
+
+
+@pytest.mark.parametrize(("inputs", "module"), [(1, True), (3, False)])
+def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
+    serve, tmp_path, monkeypatch, inputs, module
+):
+    path = tmp_path / "noon.toml"
+    path.write_text(SCENARIO.format(inputs=inputs, module=str(module).lower()))
+    served, truth = serve(path, "--tcp"), next(scenario_frames(load(path)))
+    monkeypatch.setattr(definitions, "model_defs_path", [str(DOCS), *definitions.model_defs_path])
+    if module:
+        device = client.SunSpecModbusClientDeviceRTU(1, served["port"], baudrate=19_200, timeout=3)
+    else:
+        port = int(served["tcp"].rpartition(":")[2])
+        device = client.SunSpecModbusClientDeviceTCP(1, "127.0.0.1", port, timeout=3)
+    device.scan()
+
+    expected = [1, 160, 302, 303, 502, 64900] if module else [1, 160, 64900]
+    assert [model.model_id for model in device.model_list] == expected
+    assert [model.error_info for model in device.model_list] == [""] * len(expected)
+    assert device.common[0].SN.value == "SIM-0001"
+    vendor = device.ivwatch[0]
+    for table, mppt, source in zip(truth.tables, device.mppt[0].module, vendor.input, strict=True):
+        assert mppt.DCW.cvalue == pytest.approx(table.pmp, rel=0.005)
+        assert mppt.DCV.cvalue * mppt.DCA.cvalue == pytest.approx(table.pmp, rel=0.005)
+        assert mppt.DCWH.cvalue == pytest.approx(table.pmp * vendor.Uptime.value / 3600, abs=4)
+        assert (mppt.DCSt.value, source.Shade.value) == (4, 1)
+        assert source.curve.Voc.cvalue == pytest.approx(table.voc, rel=0.002)
+        watts = [point.V.cvalue * point.A.cvalue for point in source.point]
+        assert max(watts) == pytest.approx(table.pmp, rel=0.005)
+    if module:
+        assert device.irradiance[0].repeating[0].POAI.value == pytest.approx(
+            truth.irradiance, abs=2
+        )
+        assert device.bom_temp[0].temp[0].TmpBOM.cvalue == pytest.approx(truth.temperature, abs=0.3)
+        assert device.solar_module[0].InW.cvalue == pytest.approx(truth.tables[0].pmp, rel=0.005)
+
+    for point, value in ((vendor.Unlock, served["unlock_code"]), (vendor.Name, "Barn")):
+        point.value = value
+        point.write()
+    vendor.Name.value = ""
+    vendor.Name.read()
+    assert vendor.Name.value == "Barn"
+    device.close()
+
+
+def test_the_mbpoll_commands_in_the_docs_read_and_write(serve, program):
+    served = serve()
+    outputs = []
+    for line in re.findall(r"^mbpoll .*", (DOCS / "modbus.md").read_text(), re.MULTILINE):
+        words = line.partition("#")[0].replace("$PORT", served["port"]).split()
+        done = subprocess.run([program("mbpoll"), *words[1:]], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        outputs.append(done.stdout)
+    assert re.findall(r"0x\w+", outputs[0]) == ["0x5375", "0x6E53"]
+    assert all("Written 1 references" in output for output in outputs[1:-1])
+    assert re.search(r"\]:\s+1500\b", outputs[-1])
+
+
+def test_a_plain_terminal_gets_the_console(serve):
+    with serial.Serial(serve()["console"], timeout=5) as terminal:
+        terminal.write(b"status\r")
+        assert b"input 1: track, 26" in terminal.read_until(b"ivwatch> ")

@@ -1,0 +1,30 @@
+"""ivwatch commission"""
+
+from argparse import Namespace
+
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.commands.connecting import connected
+from ivwatch_tools.device.readout import Readout, input_label
+from ivwatch_tools.terminal import print_json, printable
+
+
+def run(arguments: Namespace) -> int:
+    with connected(arguments) as device:
+        if arguments.restart is not None:
+            if not 1 <= arguments.restart <= device.inputs:
+                raise InputError(f"--restart: {device.place} has inputs 1 to {device.inputs}")
+            with device.unlocked(arguments.unlock):
+                device.write("Relearn", arguments.restart)
+        inputs = Readout(device).status()["inputs"]
+    for source in inputs:
+        if arguments.json:
+            print_json(
+                {key: source[key] for key in ("input", "commissioning_pct", "model", "note")}
+            )
+            continue
+        done = source["commissioning_pct"]
+        baseline = "learned" if done == 100 else f"{done} % learned"
+        note = f" ({source['note']})" if source["note"] else ""
+        model = f"power model {source['model']['phase']}{note}"
+        print(printable(f"{input_label(source)}: baseline {baseline}; {model}"))
+    return 0

@@ -1,0 +1,22 @@
+"""ivwatch events"""
+
+from argparse import Namespace
+
+from ivwatch_tools.commands.connecting import connected
+from ivwatch_tools.device.readout import Readout, event_text
+from ivwatch_tools.report.device import short_time
+from ivwatch_tools.terminal import print_json, print_table
+
+
+def run(arguments: Namespace) -> int:
+    with connected(arguments) as device:
+        events = Readout(device).events()
+    if arguments.json:
+        for event in events:
+            print_json(event)
+    else:
+        print_table(
+            (short_time(e["time"]), f"input {e['input']}" if e["input"] else "board", event_text(e))
+            for e in events
+        )
+    return 0

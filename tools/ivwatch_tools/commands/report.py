@@ -1,0 +1,46 @@
+"""ivwatch report"""
+
+from argparse import Namespace
+from contextlib import closing
+
+from ivwatch_tools.commands.connecting import connected
+from ivwatch_tools.device.database import Database
+from ivwatch_tools.device.readout import Readout, label
+from ivwatch_tools.report.device import conclusions, write_device, write_fleet
+from ivwatch_tools.report.page import check_destination
+from ivwatch_tools.terminal import print_json, print_table, say
+
+
+def run(arguments: Namespace) -> int:
+    check_destination(arguments.out, [arguments.db] if arguments.db else [])
+    (_fleet if arguments.db else _device)(arguments)
+    say(f"wrote {arguments.out}")
+    return 0
+
+
+def _device(arguments: Namespace) -> None:
+    with connected(arguments) as device:
+        readout, inputs = Readout(device), range(device.inputs)
+        status = readout.status()
+        curves = [readout.curve(index) for index in inputs]
+        histories = [readout.history(index) for index in inputs]
+        events = readout.events()
+    write_device(arguments.out, status, curves, histories, events)
+    if arguments.json:
+        print_json(status | {"history": histories, "report": str(arguments.out)})
+
+
+def _fleet(arguments: Namespace) -> None:
+    with closing(Database(arguments.db, create=False)) as database:
+        fleet = database.fleet()
+    write_fleet(arguments.out, fleet)
+    if arguments.json:
+        for status in fleet:
+            print_json(status)
+        return
+    rows = [["device", "unit", "lost kWh", "at the last reading"]]
+    for status in fleet:
+        said = dict.fromkeys(conclusions(source)[0]["summary"] for source in status["inputs"])
+        state = "; ".join(["silent"] * bool(status["last_error"]) + list(said))
+        rows.append([label(status), str(status["unit"]), f"{status['lost_wh'] / 1000:.1f}", state])
+    print_table(rows)

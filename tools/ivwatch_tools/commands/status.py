@@ -1,0 +1,49 @@
+"""ivwatch status"""
+
+import sys
+import time
+from argparse import Namespace
+
+from ivwatch_tools.commands.connecting import connected
+from ivwatch_tools.device.client import Values
+from ivwatch_tools.device.readout import Readout, input_label, label
+from ivwatch_tools.report.device import conclusions
+from ivwatch_tools.terminal import NoAnswer, print_json, printable, say
+
+
+def run(arguments: Namespace) -> int:
+    show = print_json if arguments.json else _print
+    with connected(arguments) as device:
+        show(Readout(device).status())
+        try:
+            while arguments.watch:
+                sys.stdout.flush()
+                time.sleep(arguments.watch)
+                try:
+                    status = Readout(device).status()
+                except NoAnswer as silence:  # a loose wire is what one watches for
+                    say(str(silence))
+                    continue
+                if not arguments.json:
+                    print("\x1b[H\x1b[J" if sys.stdout.isatty() else "")
+                show(status)
+        except KeyboardInterrupt:
+            pass
+    return 0
+
+
+def _print(status: Values) -> None:
+    lines = [f"{label(status)}: {status['model']}, unit {status['unit']}, {status['version']}"]
+    if status["power_limit_w"] is not None:
+        lines.append(f"Power is limited to {status['power_limit_w']} W.")
+    for source in status["inputs"]:
+        lines.append(
+            f"{input_label(source)}: {source['state']}, {source['watts']:,.0f} W at "
+            f"{source['volts']:.1f} V and {source['amps']:.2f} A; "
+            f"{source['energy_wh'] / 1000:,.1f} kWh so far, {source['lost_wh'] / 1000:,.1f} lost"
+        )
+        for conclusion in conclusions(source):
+            lines.append(f"  {'ALARM ' * (conclusion['level'] == 'alarm')}{conclusion['summary']}.")
+            if conclusion["level"] != "sound" and conclusion["action"]:
+                lines.append(f"    Next: {conclusion['action']}")
+    print("\n".join(map(printable, lines)))

@@ -1,0 +1,96 @@
+"""ivwatch sweep"""
+
+import csv
+import time
+from argparse import Namespace
+from pathlib import Path
+
+from ivwatch.comms.commands import BUSY, SWEEP_GAP_S
+from ivwatch.comms.table import FAULT_POINTS
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.commands.connecting import connected
+from ivwatch_tools.device.bus import DeviceRefused
+from ivwatch_tools.device.client import Device, Values
+from ivwatch_tools.device.readout import Readout, input_label, label
+from ivwatch_tools.report.device import conclusions
+from ivwatch_tools.report.sketch import sketch
+from ivwatch_tools.terminal import print_json, printable, say
+
+_PATIENCE_S = 25
+_POLL_S = 0.25
+
+
+def run(arguments: Namespace) -> int:
+    path = arguments.out or Path(time.strftime(f"ivwatch-sweep-{arguments.unit}-%Y%m%d-%H%M%S.csv"))
+    if path.exists():
+        raise InputError(f"{path}: exists already; give --out another name")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
+    with connected(arguments) as device:
+        swept = _sweep(device)
+        readout = Readout(device)
+        status = readout.status()
+        curves = [curve for index in swept if (curve := readout.curve(index))]
+    for index, source in enumerate(status["inputs"]):
+        if index not in swept:
+            say(f"{input_label(source)} was not swept; its state is '{source['state']}'")
+    if curves:
+        _save(path, status, curves)
+        say(f"wrote {path}")
+    for curve in curves:
+        source = status["inputs"][curve["input"] - 1]
+        if arguments.json:
+            verdicts = {f: source[f] if curve["enabled"] else "undefined" for f in FAULT_POINTS}
+            print_json(curve | verdicts | {"file": str(path)})
+        else:
+            _print(curve, source)
+    return 0
+
+
+def _sweep(device: Device) -> list[int]:
+    """Ask for a sweep, and return the inputs that have taken it."""
+    before = [device.read("input", index) for index in range(device.inputs)]
+    for second in range(SWEEP_GAP_S + 2):
+        try:
+            device.write("Sweep", 1)
+            break
+        except DeviceRefused as refusal:
+            if refusal.code != BUSY or second > SWEEP_GAP_S:
+                raise
+            if not second:
+                say(f"the board takes one request in {SWEEP_GAP_S} s; waiting")
+            time.sleep(1)
+    able = [index for index, values in enumerate(before) if values["St"] == "track"]
+    deadline = time.monotonic() + _PATIENCE_S
+    while True:
+        swept = [k for k in able if device.read("input", k)["Sweeps"] != before[k]["Sweeps"]]
+        if swept == able or time.monotonic() > deadline:
+            return swept
+        time.sleep(_POLL_S)
+
+
+def _save(path: Path, status: Values, curves: list[Values]) -> None:
+    try:
+        with path.open("x", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(["curve", "time", "g", "t", "v", "i"])
+            for curve in curves:
+                name = f"{label(status)} / {input_label(status['inputs'][curve['input'] - 1])}"
+                # A spreadsheet would run a name that starts like a formula.
+                name = "'" * (name.lstrip()[:1] in "=+-@") + name
+                lists = [" ".join(f"{value:g}" for value in curve[key]) for key in ("v", "i")]
+                writer.writerow([name, curve["time"], curve["g"], curve["t"], *lists])
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _print(curve: Values, source: Values) -> None:
+    units = {"isc": "Isc {:.2f} A", "voc": "Voc {:.1f} V", "pmp": "Pmp {:,.0f} W"}
+    figures = ", ".join(text.format(curve[key]) for key, text in units.items() if curve[key])
+    key = " (* measured, . expected)" * bool(curve["expected_v"])
+    print(printable(f"{input_label(source)}: {figures}{key}"))
+    print(sketch((curve["expected_v"], curve["expected_i"], "."), (curve["v"], curve["i"], "*")))
+    said = (
+        conclusions(source)[0]["summary"] if curve["enabled"] else f"Not judged: {curve['reason']}"
+    )
+    print(printable(said) + ".\n")

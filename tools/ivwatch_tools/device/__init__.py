@@ -1,0 +1,1 @@
+"""Talking to boards over Modbus, one or many."""

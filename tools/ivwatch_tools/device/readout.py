@@ -1,0 +1,176 @@
+"""A board's status, curves, events and history, as the commands print and store them."""
+
+import datetime
+import time
+from typing import Any
+
+from ivwatch.clock import EARLIEST_S
+from ivwatch.comms.table import EVENTS, FAULT_POINTS
+from ivwatch.diagnosis.advice import ADVICE, describe
+from ivwatch_tools.device.client import Device, Values
+from ivwatch_tools.terminal import NoAnswer
+
+_EPOCH = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
+_LATCH_TRIES = 3
+_SIZES = {
+    "shading": {"shaded_pct": "ShadePct"},
+    "series_resistance": {"added_ohms": "RsOhm"},
+    "missing_substring": {"missing_pct": "MissPct"},
+    "open_string": {"missing_pct": "MissPct"},
+    "power_loss": {"power_loss_pct": "ModelLoss"},
+}
+
+
+def host_clock() -> int:
+    return round(time.time() - _EPOCH.timestamp())
+
+
+class Readout:
+    """Reads the board's header once; make a new one for each look."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self.header = device.read("ivwatch")
+        # A clock that was never set still counts, so its times can be placed by the host's.
+        self._shift_s = host_clock() - self.header["Clock"]
+
+    def moment(self, second: int | None) -> str | None:
+        if second is None or second < EARLIEST_S <= self.header["Clock"]:
+            return None
+        second += self._shift_s if second < EARLIEST_S else 0
+        return (_EPOCH + datetime.timedelta(seconds=second)).isoformat()
+
+    def identity(self) -> Values:
+        common = self._device.common
+        return {
+            "port": self._device.bus.line.port,
+            "unit": self._device.unit,
+            "name": self.header["Name"],
+            "serial": common["SN"],
+            "maker": common["Mn"],
+            "model": common["Md"],
+            "version": common["Vr"],
+        }
+
+    def status(self) -> Values:
+        return self.identity() | {
+            "time": (_EPOCH + datetime.timedelta(seconds=host_clock())).isoformat(),
+            "boots": self.header["Boots"],
+            "uptime_s": self.header["Uptime"],
+            "clock_set": bool(self.header["ClockSet"]),
+            "power_limit_w": self.header["WLim"],
+            "inputs": [self._input(index) for index in range(self._device.inputs)],
+        }
+
+    def curve(self, index: int) -> Values | None:
+        """The newest whole curve; None before the first sweep."""
+        device = self._device
+        for _ in range(_LATCH_TRIES):
+            heading = device.read("curve", index)
+            if not heading["Count"]:
+                return None
+            points = device.read_rows("point", index, count=heading["Count"])
+            expected = [p for p in device.read_rows("expected", index) if p["V"] is not None]
+            if device.read("end", index)["Seq"] == heading["Seq"]:
+                return {
+                    "input": index + 1,
+                    "sequence": heading["Seq"],
+                    "time": self.moment(heading["Tms"]),
+                    "g": heading["G"],
+                    "t": heading["T"],
+                    **{name.lower(): heading[name] for name in ("Isc", "Voc", "Pmp")},
+                    "enabled": bool(heading["Judged"]),
+                    "reason": heading["Reason"] or None,
+                    "v": [point["V"] for point in points],
+                    "i": [point["A"] for point in points],
+                    "expected_v": [point["V"] for point in expected],
+                    "expected_i": [point["A"] for point in expected],
+                }
+        raise NoAnswer(f"{device.place}: another client keeps latching new curves")
+
+    def events(self, since: int = 0) -> list[Values]:
+        """Oldest first."""
+        end = self.header["NextEvent"]
+        first = max(since, end - EVENTS, 0)
+        slot, count = first % EVENTS, max(end - first, 0)
+        rows = self._device.read_rows("event", first=slot, count=min(count, EVENTS - slot))
+        rows += self._device.read_rows("event", count=count - len(rows))
+        return [
+            {
+                "sequence": row["Seq"],
+                "boot": row["Boot"],
+                "time": self.moment(row["Tms"]),
+                "input": row["Input"] or None,
+                "kind": row["Kind"],
+                "text": row["Text"],
+            }
+            for row in rows
+            # One that came in since the header was read has replaced the oldest.
+            if row["Seq"] is not None and first <= row["Seq"] < end
+        ]
+
+    def history(self, index: int) -> list[Values]:
+        """Oldest first."""
+        rows = [row for row in self._device.read_rows("day", index) if row["Day"] is not None]
+        shift = 0
+        if rows and rows[0]["Day"] * 86_400 < EARLIEST_S:
+            shift = host_clock() // 86_400 - rows[0]["Day"]
+        return [
+            {
+                "date": (_EPOCH + datetime.timedelta(days=row["Day"] + shift)).date().isoformat(),
+                "energy_wh": row["Wh"],
+                "lost_wh": row["LostWh"],
+            }
+            for row in reversed(rows)
+        ]
+
+    def _input(self, index: int) -> Values:
+        raw = self._device.read("input", index)
+        ageing = None if raw["Ageing"] is None else [raw["Ageing"], raw["AgeingU"]]
+        return {
+            "input": index + 1,
+            "name": raw["InName"],
+            "state": raw["St"],
+            "watts": raw["W"],
+            "volts": raw["V"],
+            "amps": raw["A"],
+            "energy_wh": raw["Wh"],
+            "lost_wh": raw["LostWh"],
+            "commissioning_pct": raw["Progress"],
+            "sweeps": raw["Sweeps"],
+            "judged_at": self.moment(raw["JudgedTms"]),
+            **{fault: raw[stem] for fault, stem in FAULT_POINTS.items()},
+            "scores": {fault: raw[f"{stem}Score"] for fault, stem in FAULT_POINTS.items()},
+            "power_loss_pct": raw["SweepLoss"],
+            "alarms": [_alarm(name, raw) for name in raw["Alarms"] or []],
+            "model": {
+                "phase": raw["Phase"],
+                "loss_pct": raw["ModelLoss"],
+                "ageing_pct": ageing,
+                "watts_at_stc": raw["StcW"],
+            },
+            "note": raw["Note"] or None,
+        }
+
+
+def _alarm(name: str, raw: Values) -> dict[str, Any]:
+    points = dict(_SIZES.get(name, {}))
+    if name in FAULT_POINTS and raw[FAULT_POINTS[name]] == "yes":
+        points["power_loss_pct"] = "SweepLoss"
+    size = {key: raw[point] for key, point in points.items() if (raw[point] or 0) > 0}
+    cause = {"power_loss": raw["Cause"], "sensor_fault": raw["Note"]}.get(name)
+    return describe(name, size, cause if isinstance(cause, str) else None)
+
+
+def event_text(event: Values) -> str:
+    text = event["text"]
+    named = event["kind"] in ("alarm", "cleared") and text in ADVICE
+    return f"{event['kind']}: {ADVICE[text][0] if named else text}"
+
+
+def label(status: Values) -> str:
+    return str(status["name"] or status["serial"] or f"unit {status['unit']}")
+
+
+def input_label(source: Values) -> str:
+    return f"Input {source['input']}" + (f" ({source['name']})" if source["name"] else "")

@@ -1,0 +1,106 @@
+"""The vendor model's JSON and the register page, from the firmware's table.
+
+`make registers` runs this module, which writes both into docs/.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ivwatch.comms.layout import lay_out, size_of
+from ivwatch.comms.table import MODELS, SYMBOLS, VENDOR_ID, WRITABLE
+
+_HEADER = 2  # ID and length
+
+
+def vendor_model() -> dict[str, Any]:
+    group = _group(MODELS[VENDOR_ID])
+    identity = {"name": "ID", "type": "uint16", "size": 1, "value": VENDOR_ID}
+    fixed = {"mandatory": "M", "static": "S"}
+    group["points"][:0] = [identity | fixed, {"name": "L", "type": "uint16", "size": 1} | fixed]
+    group["label"] = "ivwatch diagnosis (provisional model number)"
+    return {"id": VENDOR_ID, "group": group}
+
+
+def register_page() -> str:
+    blocks = {block.name: block for block in lay_out(VENDOR_ID, _HEADER, 1)}
+    stride = blocks["day"].end - blocks["input"].start
+    lines = [
+        f"# Registers of model {VENDOR_ID}",
+        "",
+        "Written by `make registers` from `firmware/ivwatch/comms/table.py`.",
+        "[Modbus](modbus.md) says how to find the model, and who may write what.",
+        "",
+        "Offsets count from the model's ID. For each further input, add "
+        f"{stride} to those from `input` on.",
+        "A value is the register times ten to the power of its scale.",
+    ]
+    for name, block in blocks.items():
+        repeats = f": {block.repeats} times, {block.size} registers apart" * (block.repeats > 1)
+        lines += [
+            "",
+            f"## `{name}`{repeats}",
+            "",
+            "| Offset | Point | Type | Scale | Unit | Write | Meaning |",
+        ]
+        lines.append("|---" * 7 + "|")
+        offset = block.start
+        for point, kind, scale, units, meaning in block.points:
+            if not kind.startswith("pad"):
+                symbols = ", ".join(f"{k} {s}" for k, s in enumerate(SYMBOLS.get(point, ())))
+                meaning += (
+                    f". {'Bits' if 'bit' in kind else 'Values'}: {symbols}" if symbols else ""
+                )
+                cells = (
+                    offset,
+                    point,
+                    kind,
+                    scale or "",
+                    units,
+                    "yes" * (point in WRITABLE),
+                    meaning,
+                )
+                lines.append("| " + " | ".join(map(str, cells)) + " |")
+            offset += size_of(kind)
+    return "\n".join(lines) + "\n"
+
+
+def generated_files() -> dict[str, str]:
+    return {
+        f"model_{VENDOR_ID}.json": json.dumps(vendor_model(), indent=1) + "\n",
+        "registers.md": register_page(),
+    }
+
+
+def _group(group: Any) -> dict[str, Any]:
+    name, count, points, groups = group
+    result = {
+        "name": name,
+        "type": "group",
+        "points": [p for each in points for p in _points(each)],
+    }
+    if count != 1:
+        result["count"] = count
+    if groups:
+        result["groups"] = [_group(inner) for inner in groups]
+    return result
+
+
+def _points(point: Any) -> list[dict[str, Any]]:
+    name, kind, scale, units, meaning = point
+    if kind.startswith("pad"):
+        return [{"name": f"{name}{k + 1}", "type": "pad", "size": 1} for k in range(size_of(kind))]
+    optional = {
+        "sf": scale,
+        "units": units,
+        "desc": meaning,
+        "access": "RW" * (name in WRITABLE),
+        "symbols": [{"name": s.upper(), "value": k} for k, s in enumerate(SYMBOLS.get(name, ()))],
+    }
+    plain = {"name": name, "type": "string" if "string" in kind else kind, "size": size_of(kind)}
+    return [plain | {key: value for key, value in optional.items() if value}]
+
+
+if __name__ == "__main__":
+    for file_name, text in generated_files().items():
+        Path("docs", file_name).write_text(text)

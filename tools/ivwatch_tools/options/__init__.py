@@ -1,0 +1,1 @@
+"""The command line's options. These modules import nothing heavy."""
