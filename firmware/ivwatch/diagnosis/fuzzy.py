@@ -54,5 +54,5 @@ class Classifier:
         return yes_area / (yes_area + no_area), strongest
 
     def evidence(self, rule: int) -> "list[str]":
-        """The indicators that a rule reads."""
-        return [term[0] for term in self._terms[rule]]
+        """The indicators that a rule needs to be high. The others only rule things out."""
+        return [name for name, _, gain in self._terms[rule] if gain > 0]

@@ -66,3 +66,10 @@ def test_a_rule_with_a_missing_indicator_does_not_fire():
 def test_a_misspelt_rule_is_refused():
     with pytest.raises(ValueError, match="a is hihg"):
         Classifier({"a is high": (0, 1)}, ["a is hihg"], 0.5)
+
+
+def test_a_term_that_only_rules_something_out_is_no_evidence():
+    classifier = Classifier(
+        {"a is high": (0, 1), "b is low": (1, 0)}, ["a is high and b is low"], 0.5
+    )
+    assert classifier.evidence(0) == ["a"]
