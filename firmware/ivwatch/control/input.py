@@ -93,6 +93,8 @@ class Input:
             self.trip(problem)
         elif overloaded and self._command < self.limits.top_volts:
             self._shed()
+        elif overloaded and not self.excursion:
+            self.trip("the input stays beyond a limit at the highest voltage allowed")
         elif self.excursion:
             self._continue((volts, amps))
         else:
@@ -127,6 +129,8 @@ class Input:
             self.trip(problem)
         elif self._restart.remaining_ms:
             self._restart.wait(waited_ms)
+        elif volts > self.limits.top_volts:  # no command could hold the stage unloaded
+            self.trip("input overvoltage")
         elif volts < self.limits.start_volts:
             self.state = SLEEP
         elif self.state != START:

@@ -173,3 +173,13 @@ def test_f7_adc_steps_and_a_sagging_reference_are_no_shading(board):
     stand.jump(table(shaded=3, light=0.6))
     stand.run(25)
     assert stand.verdicts[-1]["shading"] == "yes"
+
+
+def test_a_limit_that_the_voltage_ceiling_cannot_hold_switches_the_stage_off():
+    stand = Stand(table(20), limits={"max_volts": 1.01 * table().voc})
+    stand.run(10)
+    stand.jump(table())
+    assert stand.run(2) > 0.9 * FULL
+    stand.app.budget.set_power_limit(0.0)
+    stand.run(0.3)
+    assert stand.run(60) < 0.001 * FULL and not stand.converter.enabled

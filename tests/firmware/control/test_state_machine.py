@@ -88,7 +88,8 @@ class Converter(RuleBasedStateMachine):
         stand.run(12)
         stand.stage.read = self.true_reading
         assert worst[0] <= 1.05 * self.limits["max_amps"]
-        assert worst[1] <= 1.05 * allowed + 0.005 * FULL
+        # Next to Voc, a few steps of the voltmeter are worth 2 % of the array's power.
+        assert worst[1] <= 1.05 * allowed + 0.02 * FULL
 
     @invariant()
     def every_command_is_within_the_limits(self):
