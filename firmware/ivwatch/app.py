@@ -1,5 +1,6 @@
 """Wires the parts together. One `step(now_ms)` drives them all."""
 
+from ivwatch import heap
 from ivwatch.books import Books
 from ivwatch.clock import EARLIEST_S, Clock
 from ivwatch.comms.access import Access
@@ -7,6 +8,7 @@ from ivwatch.comms.ports import Ports
 from ivwatch.comms.shelf import Shelf
 from ivwatch.control.budget import Budget
 from ivwatch.control.input import Input
+from ivwatch.debug import debug
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.recorder import Recorder
 from ivwatch.store.diary import Diary
@@ -55,8 +57,10 @@ class App:
         # Work that may fail without harm to control. Each call does one slice, and returns True
         # if another is ready at once.
         self.tasks: list[Callable[[], bool]] = [self.survey.step, self._record, self._books.step]
-        if self.ports.console:
-            self.tasks.append(self.ports.console.step)
+        self._quick_tasks = (self.ports.console.step,) if self.ports.console else ()
+        self.tasks += self._quick_tasks
+        self._slices_due = self._worked = True
+        self._looked_at_s = 0
         self._broken: list[Input] = []  # inputs whose last control step raised
         self._excursion = False
         self._last_error = ""
@@ -66,26 +70,25 @@ class App:
         self.log("boot", f"number {self.events.boots}")
         for note in self.keeper.notes:
             self.log("storage", note)
+        heap.unload()
+        heap.limit_garbage()
 
     def step(self, now_ms: int) -> int:
         """Do what is due and return quickly, with the milliseconds until something next is."""
         elapsed_ms = self.clock.advance(now_ms)
         wait_ms = self._control(elapsed_ms)
         try:
-            wait_ms = min(wait_ms, self.ports.step(elapsed_ms))
+            wait_ms = self.ports.step(elapsed_ms, wait_ms)
         except Exception as error:
             self._log_error(_describe(error))
             wait_ms = min(wait_ms, _AFTER_ERROR_MS)
         # An excursion's points are milliseconds apart, and the bus must be released on time, so
         # nothing slow runs during either.
-        if self._excursion or (self.ports.link and self.ports.link.sending()):
-            return wait_ms
-        for task in self.tasks:
-            try:
-                if task():
-                    return min(wait_ms, _SLICE_GAP_MS)
-            except Exception as error:
-                self._log_error(_describe(error))
+        link = self.ports.link
+        if self._excursion or (link and link.driving_ms):
+            self._slices_due = True
+        elif self._slice():
+            return min(wait_ms, _SLICE_GAP_MS)
         return wait_ms
 
     def setting(self, name: str) -> "Any":
@@ -118,9 +121,28 @@ class App:
 
     def log(self, kind: str, detail: str, index: int = WHOLE_BOARD) -> None:
         self.events.add(self.clock.now_s(), index, kind, detail)
+        debug("%s: %s (input %d)", kind, detail, index + 1)
         self.keeper.changed("events")
         if index != WHOLE_BOARD:
             self.keeper.changed(f"input{index + 1}", urgent="commission" in kind)
+
+    def _slice(self) -> bool:
+        """Idle tasks count in seconds, so between seconds only the console is looked at."""
+        uptime_s, was_busy = self.clock.uptime_s, self._slices_due
+        tasks = self.tasks if was_busy or uptime_s != self._looked_at_s else self._quick_tasks
+        self._looked_at_s = uptime_s
+        for task in (self._books.step,) if self.keeper.saving else tasks:
+            try:
+                if task():
+                    self._slices_due = self._worked = True
+                    return True
+            except Exception as error:
+                self._log_error(_describe(error))
+        self._slices_due = False
+        if self._worked:
+            self._worked = False
+            heap.unload()
+        return False
 
     def _shelve(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
         self.shelves[index].put(curve, verdict, self.monitors[index].baseline, self.clock.now_s())
@@ -145,7 +167,7 @@ class App:
                         inhibit = self.budget.update(self._excursion)
                         acted = True
                     source.step(elapsed_ms, inhibit)
-                    if source in self._broken:
+                    if self._broken and source in self._broken:
                         self._broken.remove(source)
                 except Exception as error:
                     self._fail(source, error)

@@ -27,7 +27,7 @@ class Books:
         meters = {f"energy{k + 1}": source.energy for k, source in enumerate(app.inputs)}
         counters = Bundle(clock=app.clock, access=app.access, **meters)
         notes = len(keeper.notes)
-        if keeper.keep("counters", counters, _COUNTERS_REST_S, self._counters_saved):
+        if keeper.keep("counters", counters, _COUNTERS_REST_S, self._counters_saving):
             for source in app.inputs:
                 source.energy.resume(source.limits.max_watts, older=len(keeper.notes) > notes)
         for index, monitor in enumerate(app.monitors):
@@ -43,7 +43,7 @@ class Books:
 
     def step(self) -> bool:
         app = self._app
-        if app.clock.uptime_s >= self._due_s:
+        if app.clock.uptime_s >= self._due_s and not app.keeper.saving:
             self._due_s = app.clock.uptime_s + _ACCOUNTS_S
             self._add_up()
         link = app.ports.link
@@ -75,9 +75,9 @@ class Books:
             if energy.needs_saving(idle=not new_wh):
                 app.keeper.changed("counters")
 
-    def _counters_saved(self) -> None:
+    def _counters_saving(self, done: bool) -> None:
         for source in self._app.inputs:
-            source.energy.saved()
+            source.energy.saving(done)
 
     def _today(self) -> int:
         return max(self._app.clock.now_s() + 60 * self._app.settings.utc_offset_min, 0) // _DAY_S

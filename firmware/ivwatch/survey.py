@@ -1,5 +1,6 @@
 """The periodic round of sweeps: one input at a time, each diagnosed before the next starts."""
 
+from ivwatch import heap
 from ivwatch.control.input import SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.siblings import Siblings
 from ivwatch.hardware import read_sensor
@@ -113,7 +114,7 @@ class Survey:
             curve.irradiance = irradiance
             curve.temperature = read_sensor(self._board.temperature)
             curve.second_of_day = self._clock.now_s() % _DAY_S
-            verdict = yield from monitor.examine(curve)
+            verdict = yield from heap.with_room(monitor.examine(curve))
             monitor.learn(curve, verdict)
             for listener in self.listeners:
                 yield None

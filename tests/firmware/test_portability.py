@@ -9,8 +9,9 @@ from ivwatch_sim.runtimes import launch, unix
 
 ROOT = Path(__file__).parents[2]
 FIRMWARE = sorted((ROOT / "firmware").rglob("*.py"))
-ON_EVERY_BOARD = {"array", "binascii", "json", "math", "os", "struct", "sys", "time", "ivwatch"}
+ON_EVERY_BOARD = {"array", "binascii", "gc", "json", "math", "os", "struct", "sys", "time"}
 TYPES_ONLY = {"typing", "collections"}
+SPECIAL = {"vector.py": {"numpy", "ulab"}, "main.py": {"board"}, "debug.py": {"logging"}}
 
 
 def imports(path):
@@ -26,8 +27,8 @@ def test_firmware_file_compiles_and_imports_only_what_a_board_has(path, tmp_path
     compiler = Path(sys.executable).with_name("mpy-cross")
     subprocess.run([compiler, path, "-o", tmp_path / "out.mpy"], check=True)
     assert (tmp_path / "out.mpy").read_bytes()[:1] == b"M"
-    special = {"vector.py": {"numpy", "ulab"}, "main.py": {"board"}}.get(path.name, set())
-    assert set(imports(path)) <= ON_EVERY_BOARD | TYPES_ONLY | special
+    allowed = ON_EVERY_BOARD | TYPES_ONLY | {"ivwatch"} | SPECIAL.get(path.name, set())
+    assert set(imports(path)) <= allowed
 
 
 def test_the_simulator_does_not_import_the_tools():

@@ -27,12 +27,14 @@ class Ports:
             self.console = Console(board.console_port, app, view, commands)
             self._console_poll_ms = board.console_port.poll_ms
 
-    def step(self, elapsed_ms: int) -> int:
-        """Serve Modbus, which cannot wait for a sweep to end. Returns the ms to the next look."""
+    def step(self, elapsed_ms: int, wait_ms: int) -> int:
+        """Serve Modbus, which cannot wait for a sweep to end. Shortens `wait_ms` if need be."""
+        if self._console_poll_ms < wait_ms:
+            wait_ms = self._console_poll_ms
         if not self.link:
-            return self._console_poll_ms
-        wait_ms = min(self.link.step(elapsed_ms), self._console_poll_ms)
-        error, self._slave.error = self._slave.error, None
+            return wait_ms
+        link_ms, error = self.link.step(elapsed_ms), self._slave.error
         if error:
+            self._slave.error = None
             raise error
-        return wait_ms
+        return link_ms if link_ms < wait_ms else wait_ms

@@ -52,25 +52,23 @@ class Link:
         """`answer(request, broadcast)` takes and gives a frame without its unit and CRC."""
         self._port, self._unit, self._answer = port, unit, answer
         self._buffer = memoryview(bytearray(2 * _LONGEST_FRAME))
+        self._front = self._buffer[:_LONGEST_FRAME]
         self._count = self._segment = 0  # bytes held, and where those since the last gap begin
         self._quiet_ms = 0
         # 3.5 characters, and one more tick because ticks are whole milliseconds.
         self._gap_ms = (2 if port.baud > 19_200 else 38_500 // port.baud + 1) + 1
         self._unsent = memoryview(b"")
-        self._driving_ms = 0  # counts down to the latest moment to release the bus
+        self.driving_ms = 0  # counts down to the latest moment to release the bus
         self._echo = 0
         port.drive(False)
 
     def busy(self) -> bool:
-        return bool(self._driving_ms or self._count)
-
-    def sending(self) -> bool:
-        return self._driving_ms > 0
+        return bool(self.driving_ms or self._count)
 
     def step(self, elapsed_ms: int) -> int:
         """Returns the milliseconds until it wants to look again."""
-        if self._driving_ms:
-            self._driving_ms = max(self._driving_ms - elapsed_ms, 0)
+        if self.driving_ms:
+            self.driving_ms = max(self.driving_ms - elapsed_ms, 0)
             try:
                 self._listen()  # whatever is heard now is our own voice
                 self._count = self._segment = 0
@@ -84,10 +82,15 @@ class Link:
                 self._take_request()
             elif self._quiet_ms >= _STALE_MS:
                 self._count = self._segment = self._echo = 0
-        return 1 if self._driving_ms or self._segment < self._count else self._port.poll_ms
+        return 1 if self.driving_ms or self._segment < self._count else self._port.poll_ms
 
     def _listen(self) -> bool:
         buffer, heard = self._buffer, False
+        if not (self._count or self._echo):  # the usual case, which allocates nothing
+            self._count = self._port.readinto(self._front) or 0
+            if not self._count:
+                return False
+            heard = True
         for _ in range(_MOST_READS):  # a babbling bus must not hold up control
             if self._count > _LONGEST_FRAME:
                 excess = self._count - _LONGEST_FRAME
@@ -119,7 +122,7 @@ class Link:
         crc = crc16(reply)
         self._unsent = memoryview(reply + bytes((crc & 0xFF, crc >> 8)))
         self._echo = len(self._unsent) if self._port.echoes else 0
-        self._driving_ms = 11_000 * len(self._unsent) // self._port.baud + 50
+        self.driving_ms = 11_000 * len(self._unsent) // self._port.baud + 50
         self._quiet_ms = 0
         self._port.drive(True)
         self._send()
@@ -141,8 +144,8 @@ class Link:
         return None
 
     def _send(self) -> None:
-        if self._unsent and self._driving_ms:
+        if self._unsent and self.driving_ms:
             self._unsent = self._unsent[self._port.write(self._unsent) or 0 :]
-        if not self._driving_ms or (not self._unsent and self._port.txdone()):
-            self._driving_ms = 0
+        if not self.driving_ms or (not self._unsent and self._port.txdone()):
+            self.driving_ms = 0
             self._port.drive(False)

@@ -4,6 +4,7 @@ from array import array
 
 from ivwatch.comms.table import EXPECTED_POINTS, POINTS
 from ivwatch.diagnosis.expected import expected_curve
+from ivwatch.diagnosis.verdict import Verdict
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
 
     from ivwatch.curve.buffer import Curve
     from ivwatch.diagnosis.baseline import Baseline
-    from ivwatch.diagnosis.verdict import Verdict
 
 
 class Held:
@@ -43,7 +43,7 @@ class Shelf:
                 held.heading["Tms"] += seconds
 
     def put(
-        self, curve: "Curve", verdict: "Verdict", baseline: "Baseline | None", now_s: int
+        self, curve: "Curve", verdict: Verdict, baseline: "Baseline | None", now_s: int
     ) -> None:
         self.newest = held = self._places[self.latched is self._places[0]]
         self.number += 1
@@ -66,4 +66,5 @@ class Shelf:
             amps, voc = verdict.when_sound
             held.expected = array("f", expected_curve(baseline, amps, voc, EXPECTED_POINTS))
         if verdict.enabled:
-            self.judged, self.judged_at_s = verdict, now_s
+            self.judged, self.judged_at_s = Verdict(), now_s  # only what the registers show
+            self.judged.findings, self.judged.power_loss = verdict.findings, verdict.power_loss

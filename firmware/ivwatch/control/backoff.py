@@ -8,9 +8,10 @@ class Backoff:
         self._next_ms = first_ms
         self._calm_ms = 0
         self.remaining_ms = 0
+        self.failed = False  # whether there is anything to wait out or to forget
 
     def fail(self) -> None:
-        self.remaining_ms = self._next_ms
+        self.remaining_ms, self.failed = self._next_ms, True
         self._next_ms = min(2 * self._next_ms, self._longest_ms)
         self._calm_ms = 0
 
@@ -18,7 +19,7 @@ class Backoff:
         """Let time pass. After a calm as long as the longest wait, failures are forgotten."""
         if self.remaining_ms:
             self.remaining_ms = max(self.remaining_ms - elapsed_ms, 0)
-        elif self._next_ms > self._first_ms:
+        else:
             self._calm_ms += elapsed_ms
             if self._calm_ms > self._longest_ms:
-                self._next_ms = self._first_ms
+                self._next_ms, self.failed = self._first_ms, False

@@ -52,11 +52,13 @@ class Climber:
         noise = limits.amps_error * self.centre / watts if watts > 0 else 1.0
         if noise < 0.25:
             slope = (outer - self._inner) / (2 * self._dither * watts)
-            slope = max(-_STEEPEST, min(slope, _STEEPEST))
+            if not -_STEEPEST < slope < _STEEPEST:
+                slope = _STEEPEST if slope > 0 else -_STEEPEST
             # Slopes that agree mean that the peak is far; slopes that alternate are noise.
             gain = self._gain * (_FASTER if slope * self._slope > 0 else _SLOWER)
-            self._gain = gain = max(_LEAST_GAIN, min(gain, _MOST_GAIN))
-            self._slope = slope
+            if not _LEAST_GAIN < gain < _MOST_GAIN:
+                gain = _MOST_GAIN if gain > _LEAST_GAIN else _LEAST_GAIN
+            self._gain, self._slope = gain, slope
             self.centre = limits.clamp(self.centre * (1 + gain * slope / _CURVATURE))
         dither = min(_LEAST_DITHER + _DITHER_PER_NOISE * math.sqrt(noise), _MOST_DITHER)
         self._dither = -dither if self._dither > 0 else dither

@@ -17,6 +17,7 @@ class EnergyCounter:
         self._millijoules = 0
         self._ahead_wh = 0  # stays 0 on a board that stores nothing
         self._least_wh = self._most_wh = self._saved_wh = 0
+        self._stored = (0, 0)
 
     @property
     def promise_wh(self) -> int:
@@ -32,8 +33,12 @@ class EnergyCounter:
         self._least_wh += self._ahead_wh if older else 0
         self._most_wh, self._saved_wh = self._least_wh, self.wh
 
-    def saved(self) -> None:
-        self._most_wh, self._saved_wh = self.promise_wh, self.wh
+    def saving(self, done: bool) -> None:
+        """The count may move during a save, so only what stood at its start counts as stored."""
+        if done:
+            self._most_wh, self._saved_wh = self._stored
+        else:
+            self._stored = self.promise_wh, self.wh
 
     def needs_saving(self, idle: bool) -> bool:
         """Well before the promise runs out, and sooner when production pauses, as at dusk."""

@@ -17,11 +17,12 @@ class Envelope:
         self.watts = limits.max_watts  # allowed now; the budget lowers it
         self.voc = limits.max_volts  # as last seen
         self._volts_per_watt = 1 / (_STEEPEST * limits.max_isc)
+        self._aim_amps, self._unresolved_amps = _AIM * limits.max_amps, 6 * limits.amps_error
 
     def safe_drop(self, volts: float, amps: float) -> float:
         """The volts that may be given up in one step. Negative if the input must back off."""
         limits = self.limits
-        spare_amps = (_AIM * limits.max_amps - amps) * self.voc
+        spare_amps = (self._aim_amps - amps) * self.voc
         if volts * limits.max_isc < self.watts:  # no current could exceed the power limit here
             return volts if limits.max_isc == limits.max_amps else spare_amps * self._volts_per_watt
         spare_watts = _AIM * self.watts - volts * amps
@@ -29,7 +30,7 @@ class Envelope:
 
     def load(self, volts: float, amps: float) -> float:
         """The share of the nearer limit that is in use, less what the ammeter cannot resolve."""
-        amps -= 6 * self.limits.amps_error
+        amps -= self._unresolved_amps
         by_amps = amps / self.limits.max_amps
         by_watts = volts * amps / (self.watts or 1e-9)
         return by_amps if by_amps > by_watts else by_watts

@@ -13,6 +13,7 @@ class Guard:
         self._limits = limits
         self._least_volts = -0.05 * limits.max_volts
         self._some_amps = limits.some_amps
+        self._least_amps = -2 * limits.some_amps
         self._most_amps = 1.2 * limits.max_isc
         self._slack_volts = 0.05 * limits.max_volts
         self.reset()
@@ -26,7 +27,7 @@ class Guard:
         if not self._least_volts < volts <= self._limits.max_volts:
             too_high = self._limits.max_volts < volts < 2 * self._limits.max_volts
             return "input overvoltage" if too_high else "implausible voltage reading"
-        if not -2 * self._some_amps < amps < self._most_amps:
+        if not self._least_amps < amps < self._most_amps:
             return "implausible current reading"
         return None
 

@@ -67,6 +67,7 @@ class Input:
         self._restart = Backoff(2000, 600_000)
         self._sweep_retry = Backoff(60_000, 6 * 3_600_000)
         self._scan_retry = Backoff(10_000, 600_000)
+        self._backoffs = (self._restart, self._sweep_retry, self._scan_retry)
         self._retry = self._scan_retry  # that of the excursion under way
         self.due_ms = 0  # until the next action
         self._wait_ms = 0
@@ -74,7 +75,6 @@ class Input:
     def step(self, elapsed_ms: int, inhibit: "str | None") -> None:
         """Act, `elapsed_ms` after the last action was planned or put off."""
         waited_ms = self._wait_ms - self.due_ms + elapsed_ms
-        self.due_ms = self._wait_ms = self._idle_poll_ms()  # unless what follows sets another
         volts, amps = self._stage.read()
         problem = inhibit or self._guard.check(volts, amps)
         if problem:
@@ -99,9 +99,9 @@ class Input:
             self._continue((volts, amps))
         else:
             self.operating_point = volts, amps
-            self._restart.wait(waited_ms)
-            self._sweep_retry.wait(waited_ms)
-            self._scan_retry.wait(waited_ms)
+            for backoff in self._backoffs:
+                if backoff.failed:
+                    backoff.wait(waited_ms)
             self._track(volts, amps, waited_ms)
 
     def trip(self, why: str) -> None:
@@ -124,6 +124,7 @@ class Input:
         return not (self.curtailed() or self._sweep_retry.remaining_ms)
 
     def _idle(self, volts: float, amps: float, waited_ms: int) -> None:
+        self.due_ms = self._wait_ms = self._idle_poll_ms()  # unless what follows sets another
         problem = self._guard.check_idle(amps) if waited_ms >= _START_MS else None
         if problem:
             self.trip(problem)
@@ -153,7 +154,7 @@ class Input:
             self.tracker = tracker = TRACKERS[self._tracker_name](envelope, self._settings)
             tracker.move_to(self._command)
         flowing = amps > self.limits.some_amps
-        if volts < 0.97 * self._command and not flowing:
+        if not flowing and volts < 0.97 * self._command:
             # The array cannot reach the command, so this is its Voc.
             if volts < self.limits.start_volts:
                 self._stop(SLEEP)
@@ -168,7 +169,8 @@ class Input:
             self._begin(TRACK, self._start())  # Voc has risen since it was seen, as after dawn
             return
         elif not self._held:
-            if self._begin_excursion():
+            wanted = tracker.wants_scan or tracker.wants_sweep or self.sweep_requested
+            if wanted and self._begin_excursion():
                 return
             tracker.update(volts, amps, waited_ms)
 

@@ -5,6 +5,8 @@ from ivwatch.numeric.fit import count_below
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from ivwatch.curve.buffer import Curve
     from ivwatch.numeric import Vector
 
@@ -30,7 +32,8 @@ class Trace:
         self.noise = noise  # standard deviation of a point across the curve
 
 
-def condition(curve: "Curve") -> Trace:
+def condition(curve: "Curve") -> "Generator[None, None, Trace]":
+    """Yields between slices of work."""
     if len(curve.v) != len(curve.i):
         raise UnusableCurve(f"{len(curve.v)} voltages but {len(curve.i)} currents")
     if curve.count < MIN_POINTS:
@@ -40,27 +43,44 @@ def condition(curve: "Curve") -> Trace:
         raise UnusableCurve("a voltage or current is not a finite number")
 
     v, i, volts, amps = _scale_and_order(v, i)
-    if _drop_spikes(v, i):  # a spike may have set the scale
+    yield
+    smooth: tuple[Vector, Vector] | None = _smoothed(v, i)
+    if _drop_spikes(v, i, smooth):  # a spike may have set the scale
+        yield
         v, i, volts, amps = _scale_and_order(kernels.affine(v, volts), kernels.affine(i, amps))
+        smooth = None
+    yield
     first, end = count_below(v, -_MARGIN), len(v)
     while end > first and i[end - 1] < -_MARGIN and i[end - 2] < 0:
         end -= 1
     if end - first < MIN_POINTS:
         raise UnusableCurve("too few points generate power")
-    v, i = v[first:end], i[first:end]
-    block = (len(v) + _WORKING_POINTS - 1) // _WORKING_POINTS
+    block = (end - first + _WORKING_POINTS - 1) // _WORKING_POINTS
+    if end - first < len(v) or block > 1:
+        v, i, smooth = v[first:end], i[first:end], None
     if block > 1:
         v, i = _thin(v, block), _thin(i, block)
-    noise = _noise(v, i)
-    return Trace(kernels.despike(v), kernels.despike(i), volts, amps, noise)
+    off_chord = _off_chord(v, i)
+    yield
+    noise = 1.2 * kernels.median_size(off_chord)
+    v, i = smooth or _smoothed(v, i)
+    return Trace(v, i, volts, amps, noise)
 
 
 def _scale_and_order(v: "Vector", i: "Vector") -> "tuple[Vector, Vector, float, float]":
     volts, amps = _scale_of(v, "voltage"), _scale_of(i, "current")
+    if v[0] > v[-1]:
+        v, i = kernels.backwards(v), kernels.backwards(i)
     v, i = kernels.affine(v, 1 / volts), kernels.affine(i, 1 / amps)
     # v - i rises all along an I-V curve, on its flat part and its steep part alike.
-    v, i = kernels.sort_by(kernels.subtract(v, i), v, i)
+    along = kernels.subtract(v, i)
+    if not kernels.rises(along):
+        v, i = kernels.sort_by(along, v, i)
     return v, i, volts, amps
+
+
+def _smoothed(v: "Vector", i: "Vector") -> "tuple[Vector, Vector]":
+    return v if kernels.rises(v) else kernels.despike(v), kernels.despike(i)
 
 
 def _scale_of(x: "Vector", name: str) -> float:
@@ -72,7 +92,7 @@ def _scale_of(x: "Vector", name: str) -> float:
     return largest
 
 
-def _drop_spikes(v: "Vector", i: "Vector") -> bool:
+def _drop_spikes(v: "Vector", i: "Vector", smooth: "tuple[Vector, Vector] | None") -> bool:
     """Put a neighbour in place of each point that lies far off the way. True if there was one."""
     dropped = False
     if v[0] - v[1] > _SPIKE or i[1] - i[0] > _SPIKE:
@@ -81,9 +101,10 @@ def _drop_spikes(v: "Vector", i: "Vector") -> bool:
         v[-1], i[-1], dropped = v[-2], i[-2], True
     # Voltage rises and current falls along a true curve, so a running median moves no point.
     for _ in range(_MOST_SPIKES):
-        off = kernels.add(
-            kernels.subtract(v, kernels.despike(v)), kernels.subtract(i, kernels.despike(i))
-        )
+        smooth_v, smooth_i = smooth if smooth and not dropped else _smoothed(v, i)
+        off = kernels.subtract(i, smooth_i)
+        if smooth_v is not v:
+            off = kernels.add(off, kernels.subtract(v, smooth_v))
         worst = kernels.argmax(kernels.multiply(off, off))
         if abs(off[worst]) < _SPIKE:
             break
@@ -99,12 +120,9 @@ def _thin(x: "Vector", block: int) -> "Vector":
     return thinned
 
 
-def _noise(v: "Vector", i: "Vector") -> float:
-    """From each point's distance to the chord of its neighbours, robustly."""
-    dv, di = kernels.subtract(v[2:], v[:-2]), kernels.subtract(i[2:], i[:-2])
-    cross = kernels.subtract(
-        kernels.multiply(kernels.subtract(i[1:-1], i[:-2]), dv),
-        kernels.multiply(kernels.subtract(v[1:-1], v[:-2]), di),
-    )
-    length = kernels.at_least(kernels.subtract(dv, di), 1e-6)
-    return 1.2 * kernels.median_size(kernels.divide(cross, length))
+def _off_chord(v: "Vector", i: "Vector") -> "Vector":
+    """Each point's distance from the chord of its neighbours."""
+    dv, di = kernels.subtract(v[1:], v[:-1]), kernels.subtract(i[1:], i[:-1])
+    cross = kernels.subtract(kernels.multiply(di[:-1], dv[1:]), kernels.multiply(dv[:-1], di[1:]))
+    run = kernels.subtract(dv, di)
+    return kernels.divide(cross, kernels.at_least(kernels.add(run[:-1], run[1:]), 1e-6))

@@ -2,6 +2,7 @@
 string among several in parallel. Both show in how fast the curve turns.
 """
 
+from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
 
 TYPE_CHECKING = False
@@ -9,7 +10,6 @@ if TYPE_CHECKING:
     from ivwatch.curve.condition import Trace
     from ivwatch.curve.steps import Steps
 
-_LOWEST = 0.6  # of the top current; a weaker cell makes a hollow
 _DIODE_TURN = 0.12
 _TURN_PER_NOISE = 180.0
 _VALLEY_PER_NOISE = 150.0
@@ -23,14 +23,17 @@ def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[floa
     """
     allowed = max(_DIODE_TURN, _TURN_PER_NOISE * noise)
     top = max(steps.top, 0.01)
-    corner, fall, volts = 0.0, 0.0, 0.0
+    corner, fall, sharpest = 0.0, 0.0, -1
     for place, turn in enumerate(_turns(steps, 2), 2):
         if turn > allowed:
             below = 1 - steps.i[place] / top
-            if (turn - allowed) * below > corner:
-                corner, fall, volts = (turn - allowed) * below, below, steps.v[place]
+            size = (turn - allowed) * below
+            if size > corner:
+                corner, fall, sharpest = size, below, place
+    if not corner:
+        return 0.0, 0.0
     # Between points that lie far apart, every point is a corner.
-    after = min(max(count_below(trace.v, volts), 2), len(trace.v) - 2)
+    after = min(max(count_below(trace.v, steps.v[sharpest]), 2), len(trace.v) - 2)
     span = trace.v[after + 1] - trace.v[after - 2] + trace.i[after - 2] - trace.i[after + 1]
     return (corner if span < 3 * _WIDEST_GAP else 0.0), fall
 
@@ -55,11 +58,10 @@ def deepest_valley(steps: "Steps", noise: float) -> float:
 def _turns(steps: "Steps", reach: int) -> "list[float]":
     """The change of slope across each place from `reach` on, in the upper part of the curve."""
     v, i, height = steps.v, steps.i, steps.height
-    run = (v[reach] - i[reach]) - (v[0] - i[0])
-    floor = _LOWEST * steps.top
-    turns = []
-    for place in range(reach, len(i) - reach):
-        if i[place] < floor:
-            break
-        turns.append((2 * height[place] - height[place - reach] - height[place + reach]) / run)
-    return turns
+    run = float((v[reach] - i[reach]) - (v[0] - i[0]))
+    end = min(steps.upper_places, len(i) - reach)
+    if end <= reach:
+        return []
+    rise = kernels.subtract(height[reach : end + reach], height[:end])
+    turns = kernels.subtract(rise[:-reach], rise[reach:])
+    return kernels.to_list(kernels.affine(turns, 1 / run))

@@ -18,6 +18,8 @@ from ivwatch.numeric.fit import count_below, line
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from ivwatch.curve.condition import Trace
     from ivwatch.curve.parameters import Parameters
     from ivwatch.curve.steps import Steps
@@ -27,6 +29,7 @@ MPP_SHARE = 0.93  # a typical Imp/Isc; power is stationary in it, so the exact v
 _FLAT_END = 0.65  # of Vmp: the diodes carry under 0.1 % of the current here
 _SHORTEST_FLAT = 0.12  # of Voc
 _MOST_LEAK = 0.65  # of the photocurrent
+_LEAST_SPARE = 0.04  # of the photocurrent: no measure reaches this far up the knee
 _KNEE_VOLTS = 0.85  # of Voc
 
 _SHARES = array("f", [0.9 - 0.0125 * step for step in range(65)])  # falling: ln(1 - x) rises
@@ -88,8 +91,10 @@ class Shape:
         self.valley = deepest_valley(steps, noise)
 
 
-def measure_shape(trace: "Trace", parameters: "Parameters") -> "Shape | None":
-    """None where the sweep lacks the flat part, the knee or Voc."""
+def measure_shape(
+    trace: "Trace", parameters: "Parameters"
+) -> "Generator[None, None, Shape | None]":
+    """Yields once. None where the sweep lacks the flat part, the knee or Voc."""
     if not (parameters.voc and parameters.vmp and parameters.pmp):
         return None
     v, i = trace.v, trace.i
@@ -110,9 +115,15 @@ def measure_shape(trace: "Trace", parameters: "Parameters") -> "Shape | None":
     v, i = v[end - 1 :], i[end - 1 :]
     flat = kernels.at_least(kernels.affine(v, slope, photocurrent), 0.1)
     spare = kernels.affine(kernels.divide(i, flat), -1.0, 1.0)
+    skip = min(max(count_below(spare, _LEAST_SPARE) - 1, 0), len(v) - 2)
+    spare, v = spare[skip:], v[skip:]
     # Voltage is nearly straight in this logarithm, so few points interpolate well.
     logs = kernels.log(kernels.at_least(spare, 0.01))
-    logs, v = kernels.sort_by(logs, logs, v)
+    yield
+    if kernels.rises(logs):
+        v = kernels.affine(v, 1.0)  # a copy, for its end may be moved
+    else:
+        logs, v = kernels.sort_by(logs, logs, v)
     logs = kernels.add(logs, kernels.ramp(0.0, 1e-6 * len(logs), len(logs)))
     if logs[-1] < _AT[-1]:  # carry a sweep that stopped short to its Voc
         logs[-1], v[-1] = 0.0, voc

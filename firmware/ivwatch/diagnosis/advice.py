@@ -6,6 +6,8 @@ if TYPE_CHECKING:
 
     from ivwatch.diagnosis.verdict import Verdict
 
+TRANSIENT = True
+
 # name: (title, next action)
 ADVICE = {
     "shading": (

@@ -24,6 +24,20 @@ CONTENT = {
 # Silicon's Voc falls by about 1/300 of itself per kelvin, so it mirrors absolute temperature.
 VOC_PER_KELVIN = -0.0033
 _RESISTANCE_PER_WARMTH = 0.6  # metal is proportional to absolute temperature; contacts are not
+_STORED = (
+    "volts",
+    "amps",
+    "resistance",
+    "diode",
+    "one_sun_amps",
+    "brightest_amps",
+    "irradiance",
+    "temperature",
+    "hollow",
+    "corner",
+    "valley",
+    "sweeps",
+)
 
 
 class Baseline:
@@ -46,7 +60,7 @@ class Baseline:
 
     def as_fields(self) -> "dict[str, Any]":
         trends = {k: [t.coefficients, t.lower, t.scatter] for k, t in self.trends.items()}
-        return dict(self.__dict__, trends=trends)
+        return dict({name: getattr(self, name) for name in _STORED}, trends=trends)
 
     def terms(self, amps: float, voc: float) -> "tuple[float, float, float, float]":
         """A sweep's conditions: 1, extra light, extra absolute temperature, and light's bend."""

@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
 
     Indicators = Mapping[str, float | None]
-    Term = tuple[str, float, float]
 
 
 class Classifier:
@@ -23,16 +22,15 @@ class Classifier:
 
         Truth is linear between them. A rule is such phrases joined by " and ".
         """
-        self.sets = sets
-        self.rules = rules
         self.threshold = threshold
-        self._terms = [[self._term(phrase) for phrase in rule.split(" and ")] for rule in rules]
-
-    def _term(self, phrase: str) -> "Term":
-        if phrase not in self.sets:
-            raise ValueError(f"a rule uses '{phrase}', which is not among the sets")
-        false_at, true_at = self.sets[phrase]
-        return phrase.split(" is ")[0], false_at, 1 / (true_at - false_at)
+        terms = {
+            phrase: (phrase.split(" is ")[0], false_at, 1 / (true_at - false_at))
+            for phrase, (false_at, true_at) in sets.items()
+        }
+        try:
+            self._terms = [tuple(terms[each] for each in rule.split(" and ")) for rule in rules]
+        except KeyError as phrase:
+            raise ValueError(f"a rule uses {phrase}, which is not among the sets") from None
 
     def evaluate(self, indicators: "Indicators") -> "tuple[float, int]":
         """The score from 0 to 1, and the index of the strongest rule.
@@ -44,11 +42,15 @@ class Classifier:
             truth = 1.0
             for name, false_at, gain in terms:
                 value = indicators.get(name)
-                truth = 0.0 if value is None else min(truth, (value - false_at) * gain)
+                degree = 0.0 if value is None else (value - false_at) * gain
+                if degree < truth:
+                    truth = degree
                 if truth <= yes:
                     break
             else:
                 yes, strongest = truth, index
+        if not yes:
+            return 0.0, 0
         # A triangle clipped at height h keeps h * (2 - h) of its area.
         yes_area, no_area = yes * (2 - yes), 1 - yes * yes
         return yes_area / (yes_area + no_area), strongest

@@ -17,6 +17,13 @@ if TYPE_CHECKING:
 # promises one that is wider by this much of s.
 _WIDTH_PER_WARMTH = 0.8
 _LOSS_PER_DROP = 1.15  # Imp/Isc over Vmp/Voc
+# Spelt out, because MicroPython searches all its names for each string that is joined.
+_MEASURES = (
+    ("drop", "drop_sigmas"),
+    ("knee", "knee_sigmas"),
+    ("resistance", "resistance_sigmas"),
+    ("leak", "leak_sigmas"),
+)
 
 
 def step_indicators(steps: "Steps", noise: float, gain_error: float) -> "dict[str, float]":
@@ -63,11 +70,11 @@ def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> 
     indicators = {}
     expected = {}
     excess = {}
-    for name in ("drop", "knee", "resistance", "leak"):
+    for name, in_sigmas in _MEASURES:
         unit = baseline.amps if name == "leak" else baseline.volts
         expected[name] = baseline.expect(name, terms)
         excess[name] = getattr(shape, name) / unit - expected[name]
-        indicators[name + "_sigmas"] = excess[name] / baseline.trends[name].sigma(terms)
+        indicators[in_sigmas] = excess[name] / baseline.trends[name].sigma(terms)
 
     # Ohms and siemens are scaled to one sun, so that a fault has one size in any light.
     suns = shape.amps / baseline.one_sun_amps
@@ -89,8 +96,8 @@ def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> 
     indicators["fall_per_loss"] = step_fall / max(loss, 0.001)
 
     # Each of these reads as the share of the cells that is missing.
-    for name in ("drop", "knee"):
+    for name, shrink in (("drop", "drop_shrink"), ("knee", "knee_shrink")):
         kept = max(1 + excess[name] / max(expected[name], 0.01), 0.0)
-        indicators[name + "_shrink"] = (1 - kept) / (1 + _WIDTH_PER_WARMTH * kept)
+        indicators[shrink] = (1 - kept) / (1 + _WIDTH_PER_WARMTH * kept)
     indicators["shrink_sigmas"] = -indicators["drop_sigmas"]
     return indicators

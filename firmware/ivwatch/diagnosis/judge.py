@@ -3,9 +3,11 @@
 from ivwatch.curve.condition import UnusableCurve, condition
 from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.shape import measure_shape
-from ivwatch.curve.steps import Steps
-from ivwatch.diagnosis import indicators, rules, sizes
+from ivwatch.curve.steps import Steps, even_points
+from ivwatch.diagnosis import indicators, sizes
+from ivwatch.diagnosis.fuzzy import Classifier
 from ivwatch.diagnosis.verdict import (
+    FAULTS,
     MISSING_SUBSTRING,
     OPEN_STRING,
     PID,
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
 
     from ivwatch.curve.buffer import Curve
     from ivwatch.diagnosis.baseline import Baseline
-    from ivwatch.diagnosis.fuzzy import Classifier
 
 LEAST_IRRADIANCE = 500.0
 OUTSHONE = 2.0  # times the brightest commissioning sweep: the baseline does not reach this far
@@ -35,10 +36,19 @@ _STRAIGHT_FF = 0.35
 _MOST_VOC_CHANGE = 0.6
 
 _HIDDEN_BY_SHADE = "shading hides the signs of series resistance and PID"
+
+
+def _classifiers() -> "list[Classifier]":
+    from ivwatch.diagnosis.rules import RULE_BASES
+
+    return [Classifier(*RULE_BASES[fault]) for fault in FAULTS]
+
+
+_SHADE, _RESISTOR, _LEAKAGE, _SHORTENING, _OPENING = _classifiers()
 _SHAPE_CLASSIFIERS = (
-    (SERIES_RESISTANCE, rules.SERIES_RESISTANCE),
-    (PID, rules.PID),
-    (MISSING_SUBSTRING, rules.MISSING_SUBSTRING),
+    (SERIES_RESISTANCE, _RESISTOR),
+    (PID, _LEAKAGE),
+    (MISSING_SUBSTRING, _SHORTENING),
 )
 
 
@@ -55,7 +65,7 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
     """Diagnose one curve, yielding between slices of work."""
     verdict = Verdict()
     try:
-        trace = condition(curve)
+        trace = yield from condition(curve)
         yield
         verdict.parameters = parameters = Parameters(trace)
     except UnusableCurve as problem:
@@ -77,17 +87,22 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
     yield
 
     noise = trace.noise + (curve.amps_error / trace.amps + curve.volts_error / trace.volts) / 2
-    steps = Steps(trace)
+    points = even_points(trace)
+    yield
+    steps = Steps(*points)
     if _spoiled(verdict, curve, steps, noise):
         return verdict
     verdict.enabled = True
     found = verdict.indicators
     found.update(indicators.step_indicators(steps, noise, curve.gain_error))
-    verdict.stepped = _classify(rules.SHADING, found).present
+    verdict.stepped = _SHADE.evaluate(found)[0] > _SHADE.threshold
     yield
 
-    verdict.shape = shape = None if verdict.stepped else measure_shape(trace, parameters)
+    verdict.shape = shape = (
+        None if verdict.stepped else (yield from measure_shape(trace, parameters))
+    )
     if shape:
+        yield
         shape.add_uneven_signs(trace, steps, noise)
     yield
 
@@ -99,7 +114,7 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
             found.update(
                 indicators.voc_indicators(baseline, comparable, temperature, found["drop"])
             )
-    uneven = _classify(rules.SHADING, found)
+    uneven = _classify(_SHADE, found)
     verdict.stepped = uneven.present
     # On a curve as straight as a resistor's, Isc is no measure of the light.
     shows_light = parameters.isc and (verdict.stepped or (parameters.ff or 1) > _STRAIGHT_FF)
@@ -146,14 +161,14 @@ def _why_shape_is_silent(verdict: Verdict, baseline: "Baseline | None") -> "str 
 def _conclude(verdict: Verdict, uneven: Finding, whole: bool, comparable: bool) -> None:
     """Run the classifiers in order: each of the first two hides those after it."""
     findings, found = verdict.findings, verdict.indicators
-    shading = _classify(rules.SHADING, found)
+    shading = _classify(_SHADE, found) if "light_deficit" in found else uneven
     hidden = _HIDDEN_BY_SHADE if shading.present else None
     if uneven.present:
         shading.evidence = uneven.evidence
         if found.get("light_sigmas", 0.0) > sizes.CLEAR_SIGMAS:
             shading.evidence.append("light_deficit")
     elif comparable and "light_deficit" in found:
-        findings[OPEN_STRING] = _classify(rules.OPEN_STRING, found)
+        findings[OPEN_STRING] = _classify(_OPENING, found)
         if findings[OPEN_STRING].present:
             shading = uneven  # the missing current is explained
             hidden = "an open string hides the signs of series resistance and PID"
@@ -168,6 +183,6 @@ def _conclude(verdict: Verdict, uneven: Finding, whole: bool, comparable: bool) 
             (verdict.masked if hidden else findings)[fault] = _classify(classifier, found)
 
 
-def _classify(classifier: "Classifier", found: "dict[str, float]") -> Finding:
+def _classify(classifier: Classifier, found: "dict[str, float]") -> Finding:
     score, rule = classifier.evaluate(found)
-    return Finding(score > classifier.threshold, score, classifier.evidence(rule))
+    return Finding(score > classifier.threshold, score, classifier.evidence(rule) if score else [])

@@ -75,8 +75,11 @@ class Monitor:
     def finish_commissioning(self) -> "Generator[None, None, None]":
         """Fit the baseline to the sweeps learned so far, if there are any."""
         if self.commissioning and self.commissioning.kept >= FEWEST_SWEEPS:
+            from ivwatch.diagnosis.fitting import fit_baseline
+
             learning = self.commissioning
-            baseline = yield from learning.fit()
+            yield
+            baseline = yield from fit_baseline(learning)
             if learning is not self.commissioning:  # told to start again meanwhile
                 return
             self.baseline, self.commissioning = baseline, None

@@ -3,9 +3,20 @@
 A set reads: phrase: (false at, true at). The thresholds come from `ivwatch bench diagnosis`.
 """
 
-from ivwatch.diagnosis.fuzzy import Classifier
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Sets = dict[str, tuple[float, float]]
 
-SHADING = Classifier(
+TRANSIENT = True
+
+
+def _base(
+    sets: "Sets", rules: "tuple[str, ...]", threshold: float
+) -> "tuple[Sets, tuple[str, ...], float]":
+    return sets, rules, threshold
+
+
+SHADING = _base(
     sets={
         "step_depth is deep": (0.001, 0.012),
         "step_sigmas is clear": (1.0, 5.0),
@@ -40,7 +51,7 @@ SHADING = Classifier(
     threshold=0.43,
 )
 
-SERIES_RESISTANCE = Classifier(
+SERIES_RESISTANCE = _base(
     sets={
         "drop is high": (0.002, 0.014),
         "drop_sigmas is clear": (1.0, 5.0),
@@ -64,7 +75,7 @@ SERIES_RESISTANCE = Classifier(
     threshold=0.44,
 )
 
-PID = Classifier(
+PID = _base(
     sets={
         "knee is round": (0.001, 0.007),
         "knee is soft": (0.0, 0.005),
@@ -86,7 +97,7 @@ PID = Classifier(
     threshold=0.44,
 )
 
-MISSING_SUBSTRING = Classifier(
+MISSING_SUBSTRING = _base(
     sets={
         "voc_deficit is large": (0.008, 0.03),
         "voc_sigmas is clear": (1.0, 5.0),
@@ -106,7 +117,7 @@ MISSING_SUBSTRING = Classifier(
     threshold=0.5,
 )
 
-OPEN_STRING = Classifier(
+OPEN_STRING = _base(
     sets={
         "light_deficit is large": (0.08, 0.2),
         "light_sigmas is clear": (2.0, 6.0),
@@ -121,3 +132,11 @@ OPEN_STRING = Classifier(
     ),
     threshold=0.5,
 )
+
+RULE_BASES = {
+    "shading": SHADING,
+    "series_resistance": SERIES_RESISTANCE,
+    "pid": PID,
+    "missing_substring": MISSING_SUBSTRING,
+    "open_string": OPEN_STRING,
+}

@@ -3,11 +3,10 @@
 from ivwatch.model.ageing import SERIES, History, month_of
 from ivwatch.model.day import LEAST_IRRADIANCE, Day
 from ivwatch.model.formula import TERMS, Formula
-from ivwatch.model.learning import Learning, what_is_missing
+from ivwatch.model.learning import Learning
 from ivwatch.model.loss import LossMonitor
 from ivwatch.model.rating import Rating
 from ivwatch.model.screen import Screen
-from ivwatch.model.stepwise import Regression
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -151,10 +150,16 @@ class PowerModel:
         today.expected_wh *= loss.refinement() if loss.latched else refinement
 
     def _fit(self, learning: Learning) -> "Generator[None, None, None]":
-        rows, watts = learning.sound_rows(self.screen.limit_watts)
+        from ivwatch.model.selection import sound_rows, what_is_missing
+
+        yield
+        rows, watts = yield from sound_rows(learning, self.screen.limit_watts)
         self.missing = what_is_missing(rows, _ROUGH_SAMPLES)
         if self.missing:
             return
+        yield
+        from ivwatch.model.stepwise import Regression
+
         yield
         regression = Regression(rows, watts)
         formula = yield from regression.run()

@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     Row = tuple[float, float, float, int]  # suns, deg C, watts, day
     Matrix = list[list[float]]
 
+TRANSIENT = True
 _ALWAYS = [0, 1]
 _WORTH_A_TERM = 0.95  # of the squared error without it
 _COEFFICIENT_PRIOR = 0.0003 * KELVIN_SCALE
 _INDEPENDENT_SAMPLES = 3  # angle, spectrum and sensor lag err alike from day to day
 _LEAST_SCATTER = 0.002
 _OUTLIER_SIGMAS = 3.5
-_ROWS_PER_SLICE = 32
+_ROWS_PER_SLICE = 16
 _Y = len(TERMS)
 
 

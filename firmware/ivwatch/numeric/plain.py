@@ -61,6 +61,20 @@ def all_finite(x: "Vector") -> bool:
     return all(map(math.isfinite, x))
 
 
+def rises(x: "Vector") -> bool:
+    """Whether no value is less than the one before."""
+    before = x[0]
+    for value in x:
+        if value < before:
+            return False
+        before = value
+    return True
+
+
+def backwards(x: "Vector") -> "Vector":
+    return x[::-1]
+
+
 def argmax(x: "Vector") -> int:
     return int(x.index(max(x)))
 

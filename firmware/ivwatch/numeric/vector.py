@@ -1,6 +1,7 @@
 """The kernels on ulab. On CPython, NumPy stands in. `plain` says what each one does."""
 
 import sys
+from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,18 +18,23 @@ else:
 
 NAME = "numpy" if sys.implementation.name == "cpython" else "ulab"
 _FLOAT = np.float64 if NAME == "numpy" else np.float
+_SINGLE = np.zeros(1).itemsize == 4
 
 
 def vector(values: "Sequence[float]") -> "Vector":
+    if _SINGLE and type(values) is array:  # of floats; this way none of them is boxed
+        return np.frombuffer(values, dtype=_FLOAT).copy()
     return np.array(values, dtype=_FLOAT)
 
 
 def ramp(first: float, last: float, count: int) -> "Vector":
-    return np.arange(count, dtype=_FLOAT) * ((last - first) / (count - 1)) + first
+    return np.linspace(first, last, num=count)
 
 
 def affine(x: "Vector", gain: float, offset: float = 0.0) -> "Vector":
-    return x * gain + offset if offset else x * gain
+    if not offset:
+        return x * gain
+    return x + offset if gain == 1 else x * gain + offset
 
 
 def add(x: "Vector", y: "Vector") -> "Vector":
@@ -65,6 +71,14 @@ def mean(x: "Vector") -> float:
 
 def all_finite(x: "Vector") -> bool:
     return bool(np.all(np.isfinite(x)))
+
+
+def rises(x: "Vector") -> bool:
+    return bool(np.min(x[1:] - x[:-1]) >= 0)
+
+
+def backwards(x: "Vector") -> "Vector":
+    return x[::-1].copy()
 
 
 def argmax(x: "Vector") -> int:

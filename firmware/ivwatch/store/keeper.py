@@ -6,7 +6,7 @@ from ivwatch.store import state
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from typing import Any
 
 _LONGEST_WAIT_S = 120  # on a bus that is never quiet, one lost frame is better than lost state
@@ -27,7 +27,7 @@ class _File:
         self.path, self.subject, self.rest_s = path, subject, rest_s
         self.dirty = False
         self.not_before_s = 0
-        self.saved: Callable[[], None] | None = None
+        self.watcher: Callable[[bool], None] | None = None
 
 
 class Keeper:
@@ -36,12 +36,21 @@ class Keeper:
         self._files: dict[str, _File] = {}
         self._any_dirty = False
         self._waiting_since_s = -1
+        self.saving: _File | None = None  # while this is set, only ports and control may run
+        self._work: Iterator[None] | None = None
         self.notes: list[str] = []  # what was wrong with the stored files
 
     def keep(
-        self, name: str, subject: "Any", rest_s: int, saved: "Callable[[], None] | None" = None
+        self,
+        name: str,
+        subject: "Any",
+        rest_s: int,
+        watcher: "Callable[[bool], None] | None" = None,
     ) -> bool:
-        """Load `subject` from its file, and save it there from now on. False if it will not be."""
+        """Load `subject` from its file, and save it there from now on. False if it will not be.
+
+        `watcher(done)` hears when each save begins, and when it has succeeded.
+        """
         if self._folder is None:
             return False
         path = f"{self._folder}/{name}.bin"
@@ -53,38 +62,50 @@ class Keeper:
         if note:
             self.notes.append(f"{name}: {note}")
         self._files[name] = file = _File(path, subject, rest_s)
-        file.saved = saved
+        file.watcher = watcher
         return True
 
     def changed(self, name: str, urgent: bool = False) -> None:
         file = self._files.get(name)
         if file:
             file.dirty = self._any_dirty = True
+            if file is self.saving:  # what was gathered so far may not fit together any more
+                self.saving, self._work, urgent = None, None, True
             if urgent:
                 file.not_before_s = 0
 
     def step(self, now_s: int, quiet: bool) -> bool:
-        """Write at most one file. True if it did."""
-        if not self._any_dirty:
-            return False
-        self._any_dirty = False
-        due = None
-        for file in self._files.values():
-            if file.dirty:
-                self._any_dirty = True
-                if now_s >= file.not_before_s:
-                    due = file
-        if due is None:
+        """Run one slice of a save. True if there may be another."""
+        file = self.saving or self._next_due(now_s)
+        if file is None:
             return False
         if not quiet:
             if self._waiting_since_s < 0:
                 self._waiting_since_s = now_s
             if now_s - self._waiting_since_s < _LONGEST_WAIT_S:
-                return False
+                return self.saving is not None
+        work, self._work, self.saving = self._work, None, None  # one that raises is dropped
+        if work is None:
+            work = state.saving(file.path, file.subject)
+            file.not_before_s = now_s + _RETRY_S  # stands if the write fails
+            if file.watcher:
+                file.watcher(False)
+        for _ in work:
+            self._work, self.saving = work, file
+            return True
         self._waiting_since_s = -1
-        due.not_before_s = now_s + _RETRY_S  # stands if the write fails
-        state.save(due.path, due.subject)
-        due.dirty, due.not_before_s = False, now_s + due.rest_s
-        if due.saved:
-            due.saved()
+        file.dirty, file.not_before_s = False, now_s + file.rest_s
+        if file.watcher:
+            file.watcher(True)
         return True
+
+    def _next_due(self, now_s: int) -> "_File | None":
+        due = None
+        if self._any_dirty:
+            self._any_dirty = False
+            for file in self._files.values():
+                if file.dirty:
+                    self._any_dirty = True
+                    if now_s >= file.not_before_s:
+                        due = file
+        return due

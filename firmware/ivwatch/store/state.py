@@ -12,12 +12,14 @@ from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Literal
+    from collections.abc import Iterator
+    from typing import Any, BinaryIO
 
 FORMAT = 1
 _MAGIC = b"IVW"
 _HEADER = "<3sBII"  # magic, format, length of the JSON, CRC-32 of all after the header
 _HEADER_BYTES = struct.calcsize(_HEADER)
+_PIECES_PER_SLICE = 12
 
 
 class NewerFormat(Exception):
@@ -25,48 +27,85 @@ class NewerFormat(Exception):
 
 
 def save(path: str, subject: "Any") -> None:
-    """The file before this one is kept too, in case this one is found damaged."""
+    for _ in saving(path, subject):
+        pass
+
+
+def saving(path: str, subject: "Any") -> "Iterator[None]":
+    """Yields between slices, in which `subject` must stand still. Nothing large is allocated.
+
+    The file before this one is kept too, in case this one is found damaged.
+    """
+    keep_old = _text_length(path)
+    yield None
     arrays: list[Any] = []
-    text = json.dumps(_fields(subject, arrays)).encode()
-    crc = binascii.crc32(text)
+    pieces = []
+    crc = length = 0
+    for piece in _pieces(_fields(subject, arrays)):
+        pieces.append(piece.encode())
+        crc, length = binascii.crc32(pieces[-1], crc), length + len(pieces[-1])
+        if not len(pieces) % _PIECES_PER_SLICE:
+            yield None
     for values in arrays:
         crc = binascii.crc32(values, crc)
+    yield None
     with open(path + ".new", "wb") as file:
-        file.write(struct.pack(_HEADER, _MAGIC, FORMAT, len(text), crc))
-        file.write(text)
-        for values in arrays:
-            file.write(values)
-    if _read(path):
+        file.write(struct.pack(_HEADER, _MAGIC, FORMAT, length, crc))
+        for data in pieces + arrays:
+            file.write(data)
+    yield None
+    if keep_old:
         os.rename(path, path + ".old")
     os.rename(path + ".new", path)
 
 
 def load(path: str, subject: "Any") -> "str | None":
     """Fill in a newly made `subject`. Returns a note if a stored copy was damaged."""
-    latest = _read(path)
-    stored = latest or _read(path + ".old")
-    if stored:
-        _restore(subject, json.loads(stored[0]), stored[1], 0)
-    if latest is False:
-        return "damaged; " + ("using the copy before" if stored else "starting afresh")
+    latest = _text_length(path)
+    length = latest or _text_length(path + ".old")
+    if length:
+        with open(path if latest else path + ".old", "rb") as file:
+            file.seek(_HEADER_BYTES)
+            _restore(subject, json.loads(file.read(length)), file)
+    if latest == 0:
+        return "damaged; " + ("using the copy before" if length else "starting afresh")
     return None
 
 
-def _read(path: str) -> "tuple[bytes, bytes] | Literal[False] | None":
-    """The JSON and the arrays; False if the file is damaged; None if there is none."""
+def _text_length(path: str) -> "int | None":
+    """The length of the file's JSON; 0 if the file is damaged; None if there is none."""
     try:
         with open(path, "rb") as file:
-            header, body = file.read(_HEADER_BYTES), file.read()
+            header, chunk = file.read(_HEADER_BYTES), memoryview(bytearray(256))
+            found = size = 0
+            while count := file.readinto(chunk):
+                found, size = binascii.crc32(chunk[:count], found), size + count
     except OSError:
         return None
     if len(header) < _HEADER_BYTES:
-        return False
+        return 0
     magic, version, length, crc = struct.unpack(_HEADER, header)
     if magic == _MAGIC and version > FORMAT:  # whose checksum we may not know how to check
         raise NewerFormat(f"{path} has format {version}; this firmware knows {FORMAT}")
-    if magic != _MAGIC or binascii.crc32(body) != crc or length > len(body):
-        return False
-    return body[:length], body[length:]
+    return length if magic == _MAGIC and found == crc and length <= size else 0
+
+
+def _pieces(value: "Any", lead: str = "") -> "Iterator[str]":
+    """JSON, cut at each member of a dictionary and of a list of lists."""
+    if value and type(value) is dict:
+        lead += "{"
+        for name, member in value.items():
+            yield from _pieces(member, f'{lead}"{name}":')
+            lead = ","
+        yield "}"
+    elif type(value) is list and list in map(type, value):
+        lead += "["
+        for member in value:
+            yield from _pieces(member, lead)
+            lead = ","
+        yield "]"
+    else:
+        yield lead + json.dumps(value)
 
 
 def _fields(subject: "Any", arrays: "list[Any]") -> "dict[str, Any]":
@@ -82,18 +121,16 @@ def _fields(subject: "Any", arrays: "list[Any]") -> "dict[str, Any]":
     return fields
 
 
-def _restore(subject: "Any", fields: "dict[str, Any]", data: bytes, offset: int) -> int:
+def _restore(subject: "Any", fields: "dict[str, Any]", arrays: "BinaryIO") -> None:
     for name in subject.STATE:
         if name not in fields:  # added since the file was written: it keeps its default
             continue
         present, value = getattr(subject, name), fields[name]
         if isinstance(present, array):
-            setattr(subject, name, array("f", data[offset : offset + 4 * value]))
-            offset += 4 * value
+            setattr(subject, name, array("f", arrays.read(4 * value)))
         elif isinstance(present, bytearray):
             setattr(subject, name, bytearray(value))
         elif value is not None and hasattr(present, "STATE"):
-            offset = _restore(present, value, data, offset)
+            _restore(present, value, arrays)
         else:
             setattr(subject, name, value)
-    return offset

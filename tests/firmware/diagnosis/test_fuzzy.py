@@ -6,22 +6,20 @@ import pytest
 import skfuzzy
 from skfuzzy import control
 
-from ivwatch.diagnosis import rules
 from ivwatch.diagnosis.fuzzy import Classifier
+from ivwatch.diagnosis.rules import RULE_BASES
 
-RULE_BASES = {name: x for name, x in vars(rules).items() if isinstance(x, Classifier)}
 
-
-def in_scikit_fuzzy(classifier):
+def in_scikit_fuzzy(sets, rules):
     ends = {}
-    for phrase, pair in classifier.sets.items():
+    for phrase, pair in sets.items():
         ends.setdefault(phrase.split(" is ")[0], []).extend(pair)
     ranges = {name: (min(x) - np.ptp(x) / 4, max(x) + np.ptp(x)) for name, x in ends.items()}
     inputs = {
         name: control.Antecedent(np.unique([*ends[name], *ranges[name]]), name) for name in ends
     }
     terms = {}
-    for phrase, (false_at, true_at) in classifier.sets.items():
+    for phrase, (false_at, true_at) in sets.items():
         name, adjective = phrase.split(" is ")
         low, high = ranges[name]
         rising = [false_at, true_at, high, high]
@@ -33,7 +31,7 @@ def in_scikit_fuzzy(classifier):
     score["yes"] = skfuzzy.trimf(score.universe, [0.5, 1, 1.5])
 
     def conditions():
-        return [reduce(operator.and_, map(terms.get, r.split(" and "))) for r in classifier.rules]
+        return [reduce(operator.and_, map(terms.get, r.split(" and "))) for r in rules]
 
     system = [control.Rule(condition, score["yes"]) for condition in conditions()]
     system.append(control.Rule(~reduce(operator.or_, conditions()), score["no"]))
@@ -43,14 +41,15 @@ def in_scikit_fuzzy(classifier):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("name", RULE_BASES)
 def test_scores_agree_with_scikit_fuzzy(name):
-    reference, ranges = in_scikit_fuzzy(RULE_BASES[name])
+    reference, ranges = in_scikit_fuzzy(*RULE_BASES[name][:2])
+    classifier = Classifier(*RULE_BASES[name])
     random = np.random.default_rng(3)
     scores = []
     for _ in range(300):
         indicators = {key: random.uniform(*limits) for key, limits in ranges.items()}
         reference.inputs(indicators)
         reference.compute()
-        scores.append(RULE_BASES[name].evaluate(indicators)[0])
+        scores.append(classifier.evaluate(indicators)[0])
         assert scores[-1] == pytest.approx(reference.output["score"], abs=1e-6)
     assert sum(0.05 < score < 0.95 for score in scores) > 20
 

@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,7 +13,7 @@ values = st.lists(st.floats(-1e3, 1e3), min_size=4, max_size=40)
 
 def test_the_twins_offer_the_same_kernels():
     def names(module):
-        return {n for n, x in vars(module).items() if callable(x) and not n.startswith("_")}
+        return {n for n, x in vars(module).items() if inspect.isfunction(x) and n[0] != "_"}
 
     assert names(plain) == names(vector)
 
@@ -31,6 +33,8 @@ def test_the_twins_agree(x, random):
         "sort_by": (rising[::-1], x, y),
         **dict.fromkeys(("add", "subtract", "multiply", "divide", "dot"), (x, y)),
         **dict.fromkeys(("mean", "argmax", "argmin", "median_size", "despike"), (x,)),
+        "backwards": (x,),
+        "rises": (sorted(x) if len(x) % 2 else x,),
     }
     for name, arguments in calls.items():
         results = [

@@ -75,7 +75,7 @@ def test_f13_a_save_waits_for_a_frame_and_for_a_sweep(tmp_path, monkeypatch):
     wired = boot(tmp_path, tracker="po")
     wired.run(25)
     saves = []
-    monkeypatch.setattr(state, "save", lambda path, _: saves.append(Path(path).name))
+    monkeypatch.setattr(state, "saving", lambda path, _: saves.append(Path(path).name) or iter(()))
     request = read_request(40_000, 2)
     wired.hear(request[:1], ms=2)
     wired.app.change_setting("name", "a")

@@ -104,7 +104,7 @@ def _print_the_rest(figures: dict[str, Any]) -> None:
         print(f"{name}: {out} of {of} bright curves left out as visibly shaded or bent")
     for fault, window in figures.get("thresholds", {}).items():
         span = f"{window[0]:.2f} to {window[1]:.2f}" if window else "none"
-        used = score.CLASSIFIERS[fault].threshold
+        used = score.CHOSEN[fault]
         print(f"{fault}: threshold {used}; those that meet the targets in tuning: {span}")
     for how, n in figures["cracks"].items():
         print(

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ivwatch.diagnosis import rules
 from ivwatch.diagnosis.advice import ADVICE
+from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE, SHADING, UNDEFINED, YES
 from ivwatch_sim.physics.cell import Floats
 from ivwatch_tools.bench.diagnosis.subject import MOST_FALSE_ALARMS, SHADED_CELLS, TARGETS
 from ivwatch_tools.bench.diagnosis.trials import BOTH, SOUND
 from ivwatch_tools.report import plots
 
-CLASSIFIERS = {SHADING: rules.SHADING, SERIES_RESISTANCE: rules.SERIES_RESISTANCE, PID: rules.PID}
+CHOSEN = {fault: threshold for fault, (_, _, threshold) in RULE_BASES.items()}
 _THRESHOLDS = np.linspace(0, 1, 101)[:-1]
 
 
@@ -84,7 +84,7 @@ def draw_roc(trials: Any, path: Path) -> None:
     figure = plots.new_figure(11, 3.9)
     for axes, (fault, (size, wanted)) in zip(figure.subplots(1, 3), TARGETS.items(), strict=True):
         axes.fill([0, 1, 1, 0], [100 * wanted] * 2 + [100.5] * 2, color="#e3f1e7", label="target")
-        chosen = np.argmin(np.abs(_THRESHOLDS - CLASSIFIERS[fault].threshold))
+        chosen = np.argmin(np.abs(_THRESHOLDS - CHOSEN[fault]))
         for group, part in trials[trials["sensors"]].groupby("group", sort=False):
             false_alarms, detection = (100 * rate for rate in roc(part, fault))
             (line,) = axes.plot(false_alarms, detection, label=group)

@@ -9,6 +9,7 @@ import pvlib
 
 from ivwatch.model.formula import physical_share
 from ivwatch.model.learning import Learning
+from ivwatch.model.selection import sound_rows
 from ivwatch.model.stepwise import Regression
 from ivwatch_sim.physics.modules import module_type
 from ivwatch_sim.physics.weather import Site, Weather, conditions
@@ -90,7 +91,7 @@ def gap_to_numpy(log: Any) -> float:
     learning = Learning()
     for second, row in log[log[IRRADIANCE] > 200].iterrows():
         learning.add(row[IRRADIANCE], row[MODULE], row[POWER], second // 86_400 % 1000)
-    regression = Regression(*learning.sound_rows(0.0))
+    regression = Regression(*finish(sound_rows(learning, 0.0)))
     formula = finish(regression.run())
     suns, celsius, watts, _ = np.array(regression.rows, dtype=np.float64).T
     terms = np.array([formula.terms(*pair) for pair in zip(suns, celsius, strict=True)])

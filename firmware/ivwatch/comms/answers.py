@@ -1,0 +1,102 @@
+"""The console's commands."""
+
+from ivwatch.comms.commands import Refused
+from ivwatch.comms.table import FAULT_POINTS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from ivwatch.app import App
+    from ivwatch.comms.commands import Commands
+    from ivwatch.comms.view import View
+
+TRANSIENT = True
+_HELP = (
+    "status           power, verdicts and alarms",
+    "sweep            sweep every input now",
+    "curve [INPUT]    the newest curve, as volts,amperes",
+    "events           the event log",
+    "get [NAME]       the settings",
+    "set NAME VALUE   change one; 'set relearn INPUT' erases a baseline",
+    "unlock CODE      allow changes for 10 minutes; 0 locks again",
+)
+
+
+class Answers:
+    def __init__(self, app: "App", view: "View", commands: "Commands") -> None:
+        self._app, self._view, self._commands = app, view, commands
+
+    def to(self, line: bytes) -> "Iterator[str]":
+        try:
+            words = line.decode().split(None, 2) + ["", "", ""]
+        except UnicodeError:
+            yield "error: not UTF-8 text"
+            return
+        command, first, rest = words[0].lower(), words[1], words[2].strip()
+        try:
+            if command in ("status", "events", "curve", "get"):
+                yield from getattr(self, "_" + command)(first)
+            elif command in ("sweep", "unlock", "set"):
+                name = first if command == "set" else command
+                text = {"sweep": "1", "unlock": first, "set": rest}[command]
+                self._commands.run([(name, parse_value(name, text))], "console")
+                yield "ok"
+            elif command == "help":
+                yield from _HELP
+            elif command:
+                yield "error: unknown command; try 'help'"
+        except Refused as refusal:
+            yield "error: " + refusal.why
+
+    def _status(self, _: str) -> "Iterator[str]":
+        for index in range(self._view.inputs):
+            now = self._view.values("input", index)
+            yield (
+                f"input {index + 1} {now['InName']}".strip()
+                + f": {now['St']}, {now['W']:.0f} W, {now['V']:.1f} V, {now['A']:.2f} A, "
+                + f"{now['Wh']} Wh"
+            )
+            yield "  " + ", ".join(f"{f} {now[FAULT_POINTS[f]]}" for f in sorted(FAULT_POINTS))
+            yield f"  commissioning {now['Progress']} %; power model {now['Phase']}"
+            if now["Note"]:
+                yield "  " + now["Note"]
+            for alarm in self._app.monitors[index].alarms.as_list():
+                yield f"  ALARM {alarm['summary']}. {alarm['action']}"
+
+    def _events(self, _: str) -> "Iterator[str]":
+        now_s = self._app.clock.now_s()
+        for number, second, index, kind, text, _boot in self._app.events.since(0):
+            where = f"input {index + 1}" if index >= 0 else "board"
+            yield f"{number}  {(now_s - second) // 60} min ago  {where}  {kind}: {text}"
+
+    def _curve(self, which: str) -> "Iterator[str]":
+        number = parse_value("curve", which or "1")
+        if type(number) is not int or not 1 <= number <= self._view.inputs:
+            yield f"error: the inputs are 1 to {self._view.inputs}"
+            return
+        held = self._app.shelves[number - 1].newest
+        # A copy, because a slow terminal may still be reading when the next sweep ends.
+        count, v, i = held.heading["Count"], held.v[:], held.i[:]
+        yield "v,i" if count else "no sweep yet"
+        for index in range(count):
+            yield f"{v[index]:.2f},{i[index]:.4f}"
+
+    def _get(self, name: str) -> "Iterator[str]":
+        known = self._commands.settings + ("clock",)
+        if name and name not in known:
+            yield "error: the settings are " + ", ".join(known)
+            return
+        for each in (name,) if name else known:
+            value = self._app.clock.now_s() if each == "clock" else self._app.setting(each)
+            yield f"{each} = {'none' if value is None else value}"
+
+
+def parse_value(name: str, text: str) -> "Any":
+    if "name" in name:
+        return text
+    try:
+        return int(text)
+    except ValueError:
+        return None if text == "none" else text

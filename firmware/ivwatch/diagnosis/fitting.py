@@ -1,0 +1,162 @@
+"""The baseline, fitted to commissioning's sample of sweeps."""
+
+import math
+
+from ivwatch.curve.shape import KNEE
+from ivwatch.diagnosis.baseline import CONTENT, Baseline
+from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, SIGNS
+from ivwatch.diagnosis.trend import Trend
+from ivwatch.numeric import kernels
+from ivwatch.numeric.fit import cholesky, gram, solve
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Sequence
+
+    from ivwatch.diagnosis.commissioning import Commissioning
+    from ivwatch.numeric import Vector
+
+TRANSIENT = True
+_PASSES = 3
+_TUKEY_SIGMAS = 5.0
+_SIGMAS_PER_MEDIAN = 1.4826
+# Sweeps of one day share their errors, so they are worth no more than this many independent ones.
+_INDEPENDENT_SWEEPS = 12
+
+# How far each measure may stray from physics, per unit of light, warmth and light's bend;
+# then the least scatter to assume of it.
+_TRUST = {
+    "drop": ((0.02, 0.04, 0.02), 0.0007),
+    "knee": ((0.008, 0.015, 0.015), 0.0004),
+    "resistance": ((0.03, 0.05, 0.03), 0.001),
+    "shortfall": ((0.03, 0.05, 0.03), 0.001),
+    "leak": ((0.03, 0.02, 0.005), 0.002),
+}
+
+
+def fit_baseline(sample: "Commissioning") -> "Generator[None, None, Baseline]":
+    """Build the baseline, yielding between slices of work."""
+    baseline = yield from _centre(sample)
+    yield
+    rows = [baseline.terms(*row) for row in zip(sample.column("amps"), sample.column("voc"))]
+    yield
+    for name, (priors, least_scatter) in _TRUST.items():
+        unit = baseline.amps if name == "leak" else baseline.volts
+        excess = [
+            value / unit - baseline.physics(name, terms)
+            for value, terms in zip(sample.column(name), rows)
+        ]
+        yield
+        baseline.trends[name] = yield from _fit(rows, excess, priors, least_scatter)
+    yield from _fit_irradiance(sample, baseline)
+    yield from _fit_temperature(sample, baseline)
+    return baseline
+
+
+def _centre(sample: "Commissioning") -> "Generator[None, None, Baseline]":
+    volts = _median(sample.column("voc"))
+    diode = min(max(_median(sample.column("knee")) / volts / KNEE.per_diode, 0.03), 0.08)
+    amps = _median(sample.column("amps"))
+    yield
+    ohms = _median(
+        [
+            (drop - CONTENT["drop"][1] * diode * volts) / current
+            for drop, current in zip(sample.column("drop"), sample.column("amps"))
+        ]
+    )
+    baseline = Baseline(volts, amps, max(ohms * amps / volts, 0.01), diode)
+    for sign in SIGNS:
+        yield
+        setattr(baseline, sign, _median(sample.column(sign)))
+    baseline.sweeps = sample.accepted
+    baseline.brightest_amps = sample.bright_amps()
+    baseline.one_sun_amps = baseline.brightest_amps / CLEAR_NOON_SUNS
+    return baseline
+
+
+def _fit_irradiance(sample: "Commissioning", baseline: Baseline) -> "Generator[None, None, None]":
+    pairs = _with_sensor(sample, "irradiance", "photocurrent")
+    if not pairs:
+        return
+    baseline.irradiance = _median([pair[0] for pair in pairs])
+    yield
+    trend = yield from _fit(
+        [baseline.light_terms(irradiance) for irradiance, _ in pairs],
+        [baseline.light_excess(amps, irradiance) for irradiance, amps in pairs],
+        (0.05,),
+        0.006,
+    )
+    baseline.trends["light"] = trend
+    gain = math.exp(trend.value(baseline.light_terms(1000.0)))
+    baseline.one_sun_amps = gain * baseline.amps * 1000 / baseline.irradiance
+
+
+def _fit_temperature(sample: "Commissioning", baseline: Baseline) -> "Generator[None, None, None]":
+    readings = _with_sensor(sample, "temperature", "amps", "voc")
+    if not readings:
+        return
+    baseline.temperature = _median([reading[0] for reading in readings])
+    yield
+    rows = [baseline.voc_terms(amps, temperature) for temperature, amps, _ in readings]
+    excess = [baseline.voc_excess(reading[2], terms) for reading, terms in zip(readings, rows)]
+    baseline.trends["voc"] = yield from _fit(rows, excess, (0.015, 0.15), 0.003)
+
+
+def _with_sensor(sample: "Commissioning", *names: str) -> "list[tuple[float, ...]]":
+    """The rows of these columns that have the first; none unless most have it."""
+    rows = [row for row in zip(*map(sample.column, names)) if not math.isnan(row[0])]
+    return rows if 2 * len(rows) > sample.kept else []
+
+
+def _fit(
+    rows: "Sequence[Sequence[float]]", y: "list[float]", priors: "Sequence[float]", least: float
+) -> "Generator[None, None, Trend]":
+    terms = [kernels.vector([row[k + 1] for row in rows]) for k in range(len(priors))]
+    return _fit_trend(terms, kernels.vector(y), priors, least)
+
+
+def _median(values: "Sequence[float]") -> float:
+    return kernels.ranked(kernels.vector(values), len(values) // 2)
+
+
+def _fit_trend(
+    terms: "Sequence[Vector]", y: "Vector", priors: "Sequence[float]", least_scatter: float
+) -> "Generator[None, None, Trend]":
+    """Fit `y` on a constant and `terms`, whose coefficients are zero give or take `priors`.
+
+    Points far from the majority get no weight (Tukey's biweight).
+    """
+    count = len(y)
+    centre = kernels.ranked(y, count // 2)
+    y = kernels.affine(y, 1.0, -centre)
+    columns = [kernels.affine(y, 0.0, 1.0)] + list(terms)
+    worth = min(1.0, _INDEPENDENT_SWEEPS / count)
+    least_scatter *= 1 + 2 / count  # few sweeps understate the scatter
+    residual = y
+    for _ in range(_PASSES):
+        yield
+        scatter = max(_SIGMAS_PER_MEDIAN * kernels.median_size(residual), least_scatter)
+        scaled = kernels.affine(residual, 1 / (_TUKEY_SIGMAS * scatter))
+        root_weight = kernels.at_least(
+            kernels.affine(kernels.multiply(scaled, scaled), -1.0, 1.0), 0.0
+        )
+        yield
+        weighted = [kernels.multiply(column, root_weight) for column in columns]
+        matrix = [[worth * value for value in row] for row in gram(weighted)]
+        for index, prior in enumerate(priors, 1):
+            matrix[index][index] += (scatter / prior) ** 2 + 1e-3 * matrix[index][index]
+        lower = cholesky(matrix) or []
+        assert lower  # the priors keep the matrix well conditioned
+        yield
+        target = kernels.multiply(y, root_weight)
+        coefficients = solve(lower, [worth * kernels.dot(column, target) for column in weighted])
+        residual = y
+        for coefficient, column in zip(coefficients, columns):
+            residual = kernels.subtract(residual, kernels.affine(column, coefficient))
+    yield
+
+    # Sensors err with long tails, which a median would hide: take the spread of all that is near.
+    near = [r * r for r in kernels.to_list(residual) if abs(r) < 2 * _TUKEY_SIGMAS * scatter]
+    spread = max(math.sqrt(sum(near) / len(near)), scatter) if near else scatter
+    coefficients[0] += centre
+    return Trend(coefficients, lower, spread)

@@ -1,0 +1,156 @@
+"""Takes the whole firmware through its life on a stand-in board, and measures it.
+
+Time is simulated; only the timings come from the processor's clock.
+"""
+
+import math
+import struct
+import sys
+
+from ivwatch.selftest.board import SERIES_OHM, SHUNT_OHM, StandInBoard
+from ivwatch.selftest.meter import Meter, now_us, since_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+    from typing import Any
+
+# name, series resistance, shunt, whether a third of the module is shaded
+CASES = (
+    ("sound", SERIES_OHM, SHUNT_OHM, False),
+    ("shading", SERIES_OHM, SHUNT_OHM, True),
+    ("series_resistance", 2 * SERIES_OHM, SHUNT_OHM, False),
+    ("pid", SERIES_OHM, SHUNT_OHM / 12, False),
+)
+CASE_CELSIUS = 45.0
+_SWEEPS_A_DAY = 54
+_SWEEP_GAP_MS = 600_000
+_TICKS = 120
+
+
+class SelfTest:
+    def __init__(
+        self, inputs: int = 1, state_folder: "str | None" = None, remote_files: bool = False
+    ) -> None:
+        """With `remote_files`, a step that loads a module waits on a cable, and is not timed."""
+        self._board = StandInBoard(inputs, state_folder)
+        self._meter = Meter(remote_files)
+        self._cases: list[Any] = []
+        self._now_ms = 0
+        self._work = self._run()
+        self.results: dict[str, Any] = {}
+
+    def advance(self) -> bool:
+        """Run a short part. False when `results` is complete."""
+        for _ in self._work:
+            return True
+        return False
+
+    def _run(self) -> "Iterator[None]":
+        meter = self._meter
+        yield from meter.weigh("before")
+        from ivwatch.app import App
+        from ivwatch.numeric import kernels
+
+        self._app = app = App(self._board)
+        app.settings.update({"control_period_ms": 10_000, "learning_days": 2})
+        yield from self._day(0.0)
+        yield from meter.weigh("learning")
+        yield from self._day(6.0)
+        app.settings.update({"control_period_ms": 100, "sweep_interval_s": 0})
+        self._light(1.0, CASE_CELSIUS)
+        yield from self._pass(5000)
+        yield from self._sweep()
+        registers = yield from self._read_registers()
+        yield from meter.weigh("watching")
+
+        ticks_us: list[int] = []
+        while len(ticks_us) < _TICKS:
+            if self._step() == 100:  # not a scan, nor a slice of other work
+                ticks_us.append(meter.last_us)
+        self.results = {
+            "kernels": kernels.NAME,
+            "float_bits": 32 if 1.0 + float("1e-10") == 1.0 else 64,
+            "pointer_bits": 64 if sys.maxsize > 1 << 32 else 32,
+            "tracked_watts": app.inputs[0].watts,
+            "tick_us": sum(ticks_us) // _TICKS,
+            "registers": registers,
+            "cases": self._cases,
+            "model_watts": app.recorders[0].model.expected_watts(800.0, CASE_CELSIUS),
+        }
+        for case in CASES:
+            yield from self._diagnose(*case)
+        self.results["problems"] = [
+            event[4] for event in app.events.since(0) if event[3] in ("error", "fault", "storage")
+        ]
+        self.results.update(heap=meter.heap, longest_step_us=meter.longest_us)
+
+    def _day(self, warmer: float) -> "Iterator[None]":
+        for sweep in range(_SWEEPS_A_DAY):
+            suns = 0.5 + 0.55 * math.sin(math.pi * (sweep + 0.5) / _SWEEPS_A_DAY)
+            self._light(suns, 10 + warmer + 28 * suns + sweep / 8)
+            yield from self._pass(_SWEEP_GAP_MS)
+        self._light(0.0, 10.0)
+        yield from self._pass(86_400_000 - _SWEEPS_A_DAY * _SWEEP_GAP_MS, 60_000)
+
+    def _light(self, suns: float, celsius: float) -> None:
+        for module in self._board.stages:
+            module.suns, module.celsius = suns, celsius
+
+    def _pass(self, duration_ms: int, idle_ms: int = 0) -> "Iterator[None]":
+        until_ms = self._now_ms + duration_ms
+        while self._now_ms < until_ms:
+            if self._step() > 100:
+                self._now_ms += idle_ms
+        yield None
+
+    def _step(self) -> int:
+        for module in self._board.stages:
+            module.settle()
+        wait_ms = self._meter.step(self._app, self._now_ms)
+        self._now_ms += wait_ms
+        return wait_ms
+
+    def _sweep(self) -> "Iterator[None]":
+        self._app.survey.request()
+        yield from self._pass(2000 * len(self._board.stages))
+
+    def _read_registers(self) -> "Any":
+        """Read the map in the longest requests there are. Returns how many came back whole."""
+        from ivwatch.comms.rtu import crc16
+
+        wire, count = self._board.bus_port, 0
+        while True:
+            request = struct.pack(">BBHH", 1, 3, 40_000 + count, 125)
+            wire.request, wire.reply = request + struct.pack("<H", crc16(request)), b""
+            yield from self._pass(300)
+            if len(wire.reply) != 255 or crc16(wire.reply):
+                return count
+            count += 125
+
+    def _diagnose(
+        self, name: str, series_ohm: float, shunt_ohm: float, shaded: bool
+    ) -> "Iterator[None]":
+        from ivwatch.diagnosis.judge import judge
+        from ivwatch.heap import with_room
+
+        app, module = self._app, self._board.stages[0]
+        module.series_ohm, module.shunt_ohm, module.shaded = series_ohm, shunt_ohm, shaded
+        yield from self._pass(3000)
+        yield from self._sweep()
+        verdict = app.shelves[0].judged
+        case: dict[str, Any] = {"name": name, "found": []}
+
+        def timed() -> "Generator[None, None, None]":
+            started_us = now_us()
+            for _ in judge(app.inputs[0].curve, app.monitors[0].baseline):
+                pass
+            case["diagnosis_us"] = since_us(started_us)
+            yield
+
+        yield from with_room(timed())
+        if verdict:
+            heading = app.shelves[0].newest.heading
+            case.update(isc=heading.get("Isc"), voc=heading.get("Voc"), pmp=heading.get("Pmp"))
+            case["found"] = sorted(k for k, found in verdict.findings.items() if found.present)
+        self._cases.append(case)

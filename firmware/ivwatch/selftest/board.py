@@ -1,0 +1,126 @@
+"""A stand-in board with a built-in module. It touches no pin."""
+
+import math
+
+from ivwatch.hardware import BoardLimits, Limits, Nameplate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# One diode's equation for a 60-cell module, at one sun and 25 C.
+PHOTO_AMPS, VOC, DIODE_VOLTS, SERIES_OHM, SHUNT_OHM = 9.0, 38.0, 1.55, 0.3, 400.0
+VOC_PER_KELVIN = -0.125
+SHADED_LIGHT, SHADED_SHARE = 0.5, 1 / 3
+
+
+class Module:
+    """It is its own power stage, and follows each command at once."""
+
+    def __init__(self) -> None:
+        self.limits = Limits(
+            min_volts=4.0,
+            max_volts=50.0,
+            start_volts=12.0,
+            max_amps=13.0,
+            max_watts=450.0,
+            settle_ms=3,
+            volts_error=0.006,
+            amps_error=0.002,
+        )
+        self.suns, self.celsius = 0.0, 25.0
+        self.series_ohm, self.shunt_ohm, self.shaded = SERIES_OHM, SHUNT_OHM, False
+        self._on, self._target = False, 50.0
+        self._reading = (0.0, 0.0)
+
+    def enable(self, on: bool) -> None:
+        self._on = on
+
+    def command(self, volts: float) -> None:
+        self._target = volts
+
+    def read(self) -> "tuple[float, float]":
+        return self._reading
+
+    def settle(self) -> None:
+        """Called between steps, so that the module's arithmetic is not timed as the firmware's."""
+        if not self.suns:
+            self._reading = (0.0, 0.0)
+            return
+        knee = VOC + VOC_PER_KELVIN * (self.celsius - 25) + DIODE_VOLTS * math.log(self.suns)
+        volts = self._target
+        amps = self._amps(volts, knee) if self._on and volts < knee else 0.0
+        if amps <= 0:
+            leak = knee / (self.shunt_ohm * PHOTO_AMPS * self.suns)
+            volts, amps = knee + DIODE_VOLTS * math.log(1 - leak), 0.0
+        elif self.shaded:  # either the dim cells set the current, or their diode bypasses them
+            amps = max(SHADED_LIGHT * amps, self._amps(volts / (1 - SHADED_SHARE), knee))
+        self._reading = round(volts * 80) / 80, round(amps * 270) / 270  # 12 bits
+
+    def _amps(self, volts: float, knee: float) -> float:
+        photo, ohm = PHOTO_AMPS * self.suns, self.series_ohm
+        amps = min(photo, (knee - volts) / ohm)
+        for _ in range(12):  # Newton's method, from the side on which it cannot overshoot
+            inner = volts + amps * ohm
+            diode = photo * math.exp((inner - knee) / DIODE_VOLTS)
+            excess = photo - diode - inner / self.shunt_ohm - amps
+            amps += excess / (1 + ohm * (diode / DIODE_VOLTS + 1 / self.shunt_ohm))
+            if excess > -1e-3:
+                break
+        return amps
+
+
+class Wire:
+    poll_ms = 60_000
+    baud = 19_200
+    echoes = False
+
+    def __init__(self) -> None:
+        self.request = self.reply = b""
+
+    def readinto(self, buffer: memoryview) -> int:
+        if not self.request:
+            return 0
+        request, self.request = self.request, b""
+        buffer[: len(request)] = request
+        return len(request)
+
+    def write(self, data: "Any") -> int:
+        self.reply = bytes(data)
+        return len(data)
+
+    def drive(self, on: bool) -> None:
+        pass
+
+    def txdone(self) -> bool:
+        return True
+
+
+class StandInBoard:
+    def __init__(self, inputs: int, state_folder: "str | None") -> None:
+        self.stages = tuple(Module() for _ in range(inputs))
+        self.nameplate = Nameplate("ivwatch", "self-test", "0")
+        self.limits = BoardLimits(bus_taper_volts=55.0, max_bus_volts=60.0)
+        self.state_folder = state_folder
+        self.bus_port, self.console_port = Wire(), Wire()
+
+    def service_input(self) -> bool:
+        return False
+
+    def bus_volts(self) -> float:
+        return 50.0
+
+    def heatsink_celsius(self) -> float:
+        return 40.0
+
+    def irradiance(self) -> float:
+        return 1000 * self.stages[0].suns
+
+    def temperature(self) -> float:
+        return self.stages[0].celsius
+
+    def air_temperature(self) -> None:
+        return None
+
+    def feed_watchdog(self) -> None:
+        pass

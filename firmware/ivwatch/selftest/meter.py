@@ -1,0 +1,44 @@
+"""The self-test's stopwatch and its scales for the heap."""
+
+import gc
+import sys
+import time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from ivwatch.app import App
+
+_WRAP = (1 << 30) - 1
+
+
+def now_us() -> int:
+    ticks_us = getattr(time, "ticks_us", None)
+    return ticks_us() if ticks_us else time.perf_counter_ns() // 1000
+
+
+def since_us(started_us: int) -> int:
+    return (now_us() - started_us) & _WRAP
+
+
+class Meter:
+    def __init__(self, skip_imports: bool) -> None:
+        self._skip_imports = skip_imports
+        self.last_us = self.longest_us = 0
+        self.heap: dict[str, int] = {}  # live bytes; CPython cannot tell
+
+    def step(self, app: "App", now_ms: int) -> int:
+        modules = len(sys.modules)
+        started_us = now_us()
+        wait_ms = app.step(now_ms)
+        self.last_us = since_us(started_us)
+        if not (self._skip_imports and len(sys.modules) != modules):
+            self.longest_us = max(self.longest_us, self.last_us)
+        return wait_ms
+
+    def weigh(self, moment: str) -> "Iterator[None]":
+        gc.collect()
+        yield None  # the WebAssembly build collects only between calls
+        if hasattr(gc, "mem_alloc"):
+            self.heap[moment] = gc.mem_alloc()

@@ -1,0 +1,1 @@
+"""The files that go onto a board: linking, compiling, installing and testing them."""

@@ -1,0 +1,65 @@
+"""The firmware and a board's files, compiled to MicroPython bytecode."""
+
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import mpy_cross
+
+import ivwatch
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.image.link import link
+
+BYTECODE_VERSION = 6  # that of MicroPython 1.19 and later
+_PACKAGE = Path(ivwatch.__file__).parent
+
+Image = dict[str, bytes]  # files by their path on the board
+
+
+def firmware_sources() -> dict[str, str]:
+    """By module name."""
+    sources = {}
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        parts = path.relative_to(_PACKAGE.parent).with_suffix("").parts
+        sources[".".join(parts).removesuffix(".__init__")] = path.read_text(encoding="utf-8")
+    return sources
+
+
+def firmware_image(readable: bool = False) -> Image:
+    """A readable image keeps every name and line number, at a third more heap."""
+    sources = firmware_sources() if readable else link(firmware_sources())
+    packages = {name.rpartition(".")[0] for name in sources}
+    files = {
+        name.replace(".", "/") + ("/__init__.py" if name in packages else ".py"): text.encode()
+        for name, text in sources.items()
+    }
+    return compiled(files, readable)
+
+
+def compiled(sources: Mapping[str, bytes], readable: bool = True) -> Image:
+    mpy_cross.fix_perms()
+    image = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        source, output = Path(scratch, "in.py"), Path(scratch, "out.mpy")
+        for name, text in sources.items():
+            source.write_bytes(text)
+            options = ["-O0" if readable else "-O3", "-s", name, "-o", str(output)]
+            done = subprocess.run(
+                [mpy_cross.mpy_cross, *options, source], capture_output=True, text=True
+            )
+            if done.returncode:
+                message = " ".join(done.stderr.split()[4:]).replace(str(source), name)
+                raise InputError(f"{name} does not compile: {message}")
+            code = output.read_bytes()
+            if code[1] != BYTECODE_VERSION:
+                raise InputError(f"mpy-cross writes bytecode {code[1]}, not {BYTECODE_VERSION}")
+            image[name.removesuffix(".py") + ".mpy"] = code
+    return image
+
+
+def write(image: Image, folder: Path) -> None:
+    for name, content in image.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
