@@ -176,7 +176,7 @@ class App:
             if source.excursion:
                 excursion = True
         self._excursion = excursion
-        if acted and not self._broken:
+        if not self._broken:
             self._board.feed_watchdog()
         return wait_ms
 

@@ -70,7 +70,8 @@ if TYPE_CHECKING:
         def air_temperature(self) -> float | None:
             """In deg C; None without a sensor. Used only where there is no module sensor."""
 
-        def feed_watchdog(self) -> None: ...
+        def feed_watchdog(self) -> None:
+            """Called at each healthy step, which `main.py` takes at least twice a second."""
 
 
 def read_sensor(sensor: "Callable[[], float | None]") -> "float | None":

@@ -47,3 +47,6 @@ class Board:
 
     def feed_watchdog(self):
         pass
+
+    def pause_watchdog(self):
+        pass

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from ivwatch import __version__
 from ivwatch_sim.errors import InputError
+from ivwatch_tools.options.board import add_board_commands
 from ivwatch_tools.options.device import add_device_commands
 from ivwatch_tools.options.offline import add_offline_commands
 from ivwatch_tools.terminal import BAD_INPUT, NO_ANSWER, NoAnswer, say
@@ -54,4 +55,5 @@ def parser() -> argparse.ArgumentParser:
 
     add_offline_commands(command)
     add_device_commands(command)
+    add_board_commands(command)
     return root

@@ -29,12 +29,9 @@ _TICKS = 120
 
 
 class SelfTest:
-    def __init__(
-        self, inputs: int = 1, state_folder: "str | None" = None, remote_files: bool = False
-    ) -> None:
-        """With `remote_files`, a step that loads a module waits on a cable, and is not timed."""
+    def __init__(self, inputs: int = 1, state_folder: "str | None" = None) -> None:
         self._board = StandInBoard(inputs, state_folder)
-        self._meter = Meter(remote_files)
+        self._meter = Meter()
         self._cases: list[Any] = []
         self._now_ms = 0
         self._work = self._run()

@@ -1,7 +1,6 @@
 """The self-test's stopwatch and its scales for the heap."""
 
 import gc
-import sys
 import time
 
 TYPE_CHECKING = False
@@ -23,18 +22,15 @@ def since_us(started_us: int) -> int:
 
 
 class Meter:
-    def __init__(self, skip_imports: bool) -> None:
-        self._skip_imports = skip_imports
+    def __init__(self) -> None:
         self.last_us = self.longest_us = 0
         self.heap: dict[str, int] = {}  # live bytes; CPython cannot tell
 
     def step(self, app: "App", now_ms: int) -> int:
-        modules = len(sys.modules)
         started_us = now_us()
         wait_ms = app.step(now_ms)
         self.last_us = since_us(started_us)
-        if not (self._skip_imports and len(sys.modules) != modules):
-            self.longest_us = max(self.longest_us, self.last_us)
+        self.longest_us = max(self.longest_us, self.last_us)
         return wait_ms
 
     def weigh(self, moment: str) -> "Iterator[None]":

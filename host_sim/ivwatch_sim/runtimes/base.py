@@ -17,7 +17,7 @@ import ivwatch_sim
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.target.worker import Worker
 
-PACKAGES = [Path(str(package.__file__)).parent for package in (ivwatch, ivwatch_sim)]
+FIRMWARE, SIMULATOR = (Path(str(package.__file__)).parent for package in (ivwatch, ivwatch_sim))
 
 
 class RuntimeUnavailable(InputError):

@@ -23,7 +23,7 @@ function copy(from, to) {
   for (const entry of readdirSync(from, { withFileTypes: true })) {
     const source = join(from, entry.name);
     if (entry.isDirectory()) copy(source, `${to}/${entry.name}`);
-    else if (entry.name.endsWith(".py")) {
+    else if (/\.m?py$/.test(entry.name)) {
       python.FS.writeFile(`${to}/${entry.name}`, readFileSync(source));
     }
   }

@@ -11,15 +11,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ivwatch_sim.runtimes.base import PACKAGES, Piped, RuntimeUnavailable
+from ivwatch_sim.runtimes.base import SIMULATOR, Piped, RuntimeUnavailable
 
 PACKAGE = "@micropython/micropython-webassembly-pyscript"
 VERSION = "1.29.0-6"  # pinned: some releases lack the ulab build
 
 
-def launch() -> Piped:
+def launch(firmware: Path) -> Piped:
     driver = Path(__file__).with_name("driver.mjs")
-    return Piped([_node(), str(driver), str(install()), *map(str, PACKAGES)])
+    return Piped([_node(), str(driver), str(install()), str(firmware), str(SIMULATOR)])
 
 
 def install() -> Path:

@@ -29,6 +29,14 @@ class Worker:
             from ivwatch_sim.target.rig import Rig
 
             self.subject = Rig(*arguments)
+        elif method == "open_selftest":
+            from ivwatch.selftest import SelfTest
+
+            self.subject = SelfTest(*arguments)
+        elif method == "hide_ulab":
+            sys.modules["ulab"] = None  # type: ignore[assignment]
+        elif method == "results":
+            return self.subject.results
         else:
             return getattr(self.subject, method)(*arguments)
         return None

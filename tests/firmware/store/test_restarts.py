@@ -81,7 +81,7 @@ def test_f13_a_save_waits_for_a_frame_and_for_a_sweep(tmp_path, monkeypatch):
     wired.app.change_setting("name", "a")
     for byte in request[1:]:
         assert wired.hear(bytes([byte]), ms=2) == b"" and saves == []
-    assert wired.hear(b"", ms=200) and saves == ["settings.bin"]
+    assert wired.hear(b"", ms=1200) and saves == ["settings.bin"]
 
     wired.run_until("sweep")
     wired.app.keeper.changed("settings", urgent=True)

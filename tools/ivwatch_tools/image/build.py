@@ -59,7 +59,10 @@ def compiled(sources: Mapping[str, bytes], readable: bool = True) -> Image:
 
 
 def write(image: Image, folder: Path) -> None:
-    for name, content in image.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+    try:
+        for name, content in image.items():
+            path = folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None

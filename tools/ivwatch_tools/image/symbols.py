@@ -33,7 +33,7 @@ def qualify(modules: Mapping[str, ast.Module]) -> dict[str, list[str]]:
 
     Returns the modules that each one imported that way, in order.
     """
-    needs: dict[str, set[str]] = {}
+    needs: dict[str, list[str]] = {}
     for name, tree in modules.items():
         spellings = {each: f"{name}:{each}" for each in bound_names(tree)}
         needs[name] = []

@@ -57,7 +57,7 @@ def add_offline_commands(command: AddCommand) -> None:
     _add_log_reading(model)
 
     bench = command("bench", "measure the published figures; takes some minutes")
-    bench.add_argument("benchmark", choices=("diagnosis", "mppt", "model"))
+    bench.add_argument("benchmark", choices=("diagnosis", "mppt", "model", "speed"))
     bench.add_argument("--quick", action="store_true", help="a small, seeded part")
     bench.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="where the plot goes, if there is one"

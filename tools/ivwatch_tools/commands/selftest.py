@@ -1,0 +1,55 @@
+"""ivwatch selftest"""
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from ivwatch_sim.errors import InputError
+from ivwatch_sim.runtimes import unix
+from ivwatch_tools.selftest.checks import checks
+from ivwatch_tools.selftest.running import on_board, on_runtime
+from ivwatch_tools.terminal import print_json, print_table
+
+
+def run(arguments: Namespace) -> int:
+    inputs, plain = arguments.inputs, arguments.plain
+    if arguments.port:
+        results = on_board(arguments.port, inputs, plain, arguments.installed)
+    elif arguments.installed:
+        raise InputError("--installed needs --port")
+    else:
+        runtime = arguments.runtime or ("micropython" if unix.command() else "cpython")
+        if plain and runtime == "cpython":
+            raise InputError("--plain needs MicroPython: CPython always uses NumPy")
+        results = on_runtime(runtime, inputs, plain)
+    done = checks(results, on_runtime("cpython", inputs))
+    heap = results["heap"]
+    summary = {
+        "passed": all(check.passed for check in done),
+        "live_heap_bytes": max(heap.values()) - heap["before"] if heap else None,
+        "tick_us": results["tick_us"],
+        "diagnosis_us": max(case["diagnosis_us"] for case in results["cases"]),
+        "longest_step_us": results["longest_step_us"],
+        **{key: results[key] for key in ("kernels", "float_bits", "pointer_bits")},
+        "checks": [asdict(check) for check in done],
+    }
+    if arguments.json:
+        print_json(summary)
+    else:
+        print_table(["ok" if c.passed else "FAILED", c.name, c.found] for c in done)
+        _print_figures(summary)
+    return 0
+
+
+def _print_figures(summary: dict[str, Any]) -> None:
+    print("\n{kernels} kernels, {pointer_bits}-bit, {float_bits}-bit floats".format(**summary))
+    heap = summary["live_heap_bytes"]
+    print_table(
+        [
+            ["live heap", "not known on CPython" if heap is None else f"{heap / 1024:.1f} KiB"],
+            ["tracking step", f"{summary['tick_us']} us"],
+            ["diagnosis", f"{summary['diagnosis_us']} us"],
+            ["longest step", f"{summary['longest_step_us']} us"],
+        ]
+    )
+    print("Passed." if summary["passed"] else "FAILED.")

@@ -1,0 +1,42 @@
+"""Everything that goes onto one kind of board."""
+
+from pathlib import Path
+
+from ivwatch_sim.errors import InputError
+from ivwatch_sim.runtimes.base import FIRMWARE
+from ivwatch_tools.image.build import Image, compiled, firmware_image
+
+MAIN = "main.py"
+_INSTALLED = FIRMWARE.parent / "ivwatch_boards"
+_IN_CHECKOUT = (FIRMWARE.parent / "manifest.py").exists()
+BOARDS = FIRMWARE.parents[1] / "boards" if _IN_CHECKOUT else _INSTALLED
+_MAIN = (FIRMWARE.parent if _IN_CHECKOUT else _INSTALLED) / MAIN
+_NOT_MODULES = (MAIN, "boot.py", "manifest.py")
+
+
+def shipped_boards() -> list[str]:
+    return sorted(path.parent.name for path in BOARDS.glob("*/board.py"))
+
+
+def board_image(board: str, readable: bool = False) -> Image:
+    """`board` is a shipped name, or a `board.py` or its folder. The modules beside it go too."""
+    sources = {f"drivers/{path.name}": path for path in sorted(BOARDS.glob("drivers/*.py"))}
+    for path in sorted(_folder_of(board).glob("*.py")):
+        if path.name not in _NOT_MODULES:
+            sources[path.name] = path
+    try:
+        texts = {name: path.read_bytes() for name, path in sources.items()}
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+    return compiled(texts) | firmware_image(readable) | {MAIN: _MAIN.read_bytes()}
+
+
+def _folder_of(board: str) -> Path:
+    if board in shipped_boards():
+        return BOARDS / board
+    path = Path(board)
+    folder = path.parent if path.name == "board.py" else path
+    if not (folder / "board.py").is_file():
+        names = ", ".join(shipped_boards())
+        raise InputError(f"no board '{board}': give one of {names}, or the path of a board.py")
+    return folder

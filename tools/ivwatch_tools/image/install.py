@@ -1,0 +1,44 @@
+"""Replaces a board's firmware so that an interruption leaves the old one, or none, to start.
+
+Nothing drives the enable line without `main.py`, so that file goes first and comes back last.
+"""
+
+import zlib
+
+from ivwatch_tools.image.boards import MAIN
+from ivwatch_tools.image.build import Image
+from ivwatch_tools.image.prompt import Prompt
+
+STAGING = "ivwatch.new"
+_IS_COMPILED = """
+def is_compiled(path):
+    if os.stat(path)[0] & 0x4000:
+        return all(is_compiled(path + '/' + name) for name in os.listdir(path))
+    return path.endswith('.mpy')
+"""
+
+
+def install(prompt: Prompt, image: Image) -> list[str]:
+    """Returns the new names of source files that stood in the way. State is not touched."""
+    prompt.check_bytecode()
+    prompt.copy(image, STAGING)
+    prompt.run(_IS_COMPILED)
+    present = prompt.value("os.listdir()")
+    if MAIN in present and prompt.value(f"checksum({MAIN!r})") == zlib.crc32(image[MAIN]):
+        prompt.run(f"os.remove({MAIN!r})")
+        present.remove(MAIN)
+    names = sorted({path.partition("/")[0] for path in image} - {MAIN})
+    # A source file would be imported in place of its compiled twin.
+    sources = [name.removesuffix(".mpy") + ".py" for name in names if name.endswith(".mpy")]
+    set_aside = []
+    for name in [MAIN, *sources, *names]:
+        if name in present and not prompt.value(f"is_compiled({name!r})"):
+            kept = name + ".old"
+            while kept in present:
+                kept += ".old"
+            prompt.run(f"os.rename({name!r}, {kept!r})")
+            set_aside.append(kept)
+    for name in [*names, MAIN]:
+        prompt.run(f"remove({name!r})\nos.rename({STAGING + '/' + name!r}, {name!r})")
+    prompt.run(f"os.rmdir({STAGING!r})\ngetattr(os, 'sync', int)()")
+    return set_aside
