@@ -13,7 +13,7 @@ test: setup
 	$(BIN)/pytest -q -n auto
 
 # $(call check_board,BOARD,PORT): main.py and a board, against that port's own modules.
-check_board = MYPYPATH=.venv/stubs/$(2):boards:boards/$(1) $(BIN)/mypy --follow-imports=silent \
+check_board = MYPYPATH=.venv/stubs/$(2):boards:boards/$(1) $(BIN)/mypy \
 	--cache-dir .mypy_cache/$(2) firmware/main.py boards/$(1)/board.py boards/drivers
 
 lint: setup .venv/stubs/rp2 .venv/stubs/esp32

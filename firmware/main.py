@@ -4,6 +4,8 @@ import time
 
 import board
 
+import ivwatch
+
 _LONGEST_SLEEP_MS = 500  # the watchdog is fed at each step
 
 
@@ -11,9 +13,7 @@ def run() -> None:
     hardware = board.Board()  # first, for it drives the enable line low
     try:
         try:
-            from ivwatch.app import App
-
-            app = App(hardware)
+            app = ivwatch.start(hardware)
             hardware.feed_watchdog()
             print("ivwatch is running")
             origin = time.ticks_ms()

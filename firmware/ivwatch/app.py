@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 MOST_INPUTS = 4
 WHOLE_BOARD = -1  # in place of an input's index, in the event log
-_SLICE_GAP_MS = 2
+_SLICE_GAP_MS = 1
 _AFTER_ERROR_MS = 5
 
 
@@ -60,6 +60,7 @@ class App:
         self._quick_tasks = (self.ports.console.step,) if self.ports.console else ()
         self.tasks += self._quick_tasks
         self._slices_due = self._worked = True
+        self._resting = False  # the step after each slice is left to control and the collector
         self._looked_at_s = 0
         self._broken: list[Input] = []  # inputs whose last control step raised
         self._excursion = False
@@ -85,10 +86,18 @@ class App:
         # An excursion's points are milliseconds apart, and the bus must be released on time, so
         # nothing slow runs during either.
         link = self.ports.link
-        if self._excursion or (link and link.driving_ms):
+        if link and link.driving_ms:
             self._slices_due = True
-        elif self._slice():
+        elif self._excursion:
+            self._slices_due = True
+            heap.collect_if_due()
+        elif self._resting or self._slice():
+            if self._resting:
+                heap.collect_if_due()
+            self._resting = not self._resting
             return min(wait_ms, _SLICE_GAP_MS)
+        else:
+            heap.collect_if_due()
         return wait_ms
 
     def setting(self, name: str) -> "Any":

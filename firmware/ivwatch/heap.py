@@ -3,6 +3,8 @@
 import gc
 import sys
 
+from ivwatch.numeric import kernels
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -12,7 +14,9 @@ if TYPE_CHECKING:
 
 MANAGED = sys.implementation.name == "micropython"
 _gc: "Any" = gc
-_MOST_PLUGS = 1500
+_TUNABLE = hasattr(gc, "threshold")
+_OPEN_WORDS, _MOST_PLUGS = 1024, 80
+_limits = [-1]  # the last one counts: bytes of garbage, or -1 for no limit
 
 
 def unload() -> None:
@@ -25,17 +29,27 @@ def unload() -> None:
 
 
 def limit_garbage() -> None:
-    """From now on, collect early: pauses stay short, and half the free space stays in one piece."""
-    if MANAGED:
+    """Set when `collect_if_due` acts: early, so that half the free space stays in one piece."""
+    if _TUNABLE:
         _gc.collect()
-        _threshold(min(_gc.mem_free() // 2, 2 * _gc.mem_alloc()))
+        _limits[0] = min(_gc.mem_free() // 2, 2 * _gc.mem_alloc())
+        _gc.threshold(-1)
+
+
+def collect_if_due() -> None:
+    """Garbage is collected here, in a light step, and not on top of a heavy one."""
+    if _TUNABLE:
+        _gc.threshold(_limits[-1])  # the allocator counts for free, but only acts as it allocates
+        object()
+        _gc.threshold(-1)
 
 
 def with_room(work: "Generator[None, None, Result]") -> "Generator[None, None, Result]":
     """Run array work, which makes much garbage, between two collections and not around one."""
-    limit = _threshold()
+    del _limits[1:]  # left by work that was dropped
+    if kernels.NAME != "plain":  # whose garbage would not fit
+        _limits.append(-1)
     try:
-        _threshold(-1)
         yield from _collect()
         _plug_holes()
         yield
@@ -44,7 +58,7 @@ def with_room(work: "Generator[None, None, Result]") -> "Generator[None, None, R
         yield from _collect()
         return result
     finally:
-        _threshold(limit)
+        del _limits[1:]
 
 
 def _collect() -> "Generator[None, None, None]":
@@ -53,16 +67,14 @@ def _collect() -> "Generator[None, None, None]":
     yield
 
 
-def _threshold(*limit: int) -> "Any":
-    return _gc.threshold(*limit) if hasattr(gc, "threshold") else -1
-
-
 def _plug_holes() -> None:
     """The allocator looks for room from the first free block on. Filling the small holes with
     garbage spares each array a search through all the live objects, which would double the work.
     """
-    if MANAGED:
-        open_space = (None,) * 256
-        for _ in range(_MOST_PLUGS):
-            if id(object()) > id(open_space):
-                return
+    try:
+        open_space = id((None,) * _OPEN_WORDS)
+    except MemoryError:
+        return
+    for _ in range(_MOST_PLUGS if MANAGED else 0):
+        if id(sum(range(64), 0.0)) > open_space:  # each partial sum takes one block
+            return

@@ -15,9 +15,7 @@ class Access:
 
     def __init__(self, board: "Board", clock: "Clock") -> None:
         self._board, self._clock = board, clock
-        self.failures = (
-            0  # stored, so that a restart starts the lock-out again instead of ending it
-        )
+        self.failures = 0  # stored, so that a restart begins the lock-out again
         self._failed_at_s = 0
         self._open_until_s = 0
 

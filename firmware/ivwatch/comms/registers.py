@@ -51,10 +51,11 @@ class RegisterMap:
                 continue
             if block.name == "curve" and block.start >= first:
                 view.latch(block.owner)
+            read = view.reader(block.name)
             repeat = max(first - block.start, 0) // block.size
             address = block.start + repeat * block.size
             while address < min(block.end, end):
-                values = view.values(block.name, block.owner, repeat)
+                values = read(block.owner, repeat)
                 for point in block.points:
                     size = size_of(point[1])
                     if first - size < address < end:

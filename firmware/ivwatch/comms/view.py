@@ -9,6 +9,7 @@ from ivwatch.hardware import read_sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from ivwatch.app import App
@@ -53,7 +54,10 @@ class View:
 
     def values(self, group: str, index: int = 0, repeat: int = 0) -> "Values":
         """What is left out is "not implemented"."""
-        return getattr(self, "_" + group)(index, repeat)  # type: ignore[no-any-return]
+        return self.reader(group)(index, repeat)
+
+    def reader(self, group: str) -> "Callable[[int, int], Values]":
+        return getattr(self, "_" + group)  # type: ignore[no-any-return]
 
     def _common(self, *_: int) -> "Values":
         plate = self._board.nameplate

@@ -38,7 +38,9 @@ def condition(curve: "Curve") -> "Generator[None, None, Trace]":
         raise UnusableCurve(f"{len(curve.v)} voltages but {len(curve.i)} currents")
     if curve.count < MIN_POINTS:
         raise UnusableCurve(f"too few points: {curve.count}, where {MIN_POINTS} are needed")
-    v, i = kernels.vector(curve.v)[: curve.count], kernels.vector(curve.i)[: curve.count]
+    v, i = kernels.vector(curve.v), kernels.vector(curve.i)
+    if curve.count < len(v):
+        v, i = v[: curve.count], i[: curve.count]
     if not (kernels.all_finite(v) and kernels.all_finite(i)):
         raise UnusableCurve("a voltage or current is not a finite number")
 

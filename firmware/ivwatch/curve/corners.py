@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.condition import Trace
     from ivwatch.curve.steps import Steps
+    from ivwatch.numeric import Vector
 
 _DIODE_TURN = 0.12
 _TURN_PER_NOISE = 180.0
@@ -24,7 +25,10 @@ def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[floa
     allowed = max(_DIODE_TURN, _TURN_PER_NOISE * noise)
     top = max(steps.top, 0.01)
     corner, fall, sharpest = 0.0, 0.0, -1
-    for place, turn in enumerate(_turns(steps, 2), 2):
+    turns = _turns(steps, 2)
+    if turns is None or turns[kernels.argmax(turns)] <= allowed:
+        return 0.0, 0.0
+    for place, turn in enumerate(kernels.to_list(turns), 2):
         if turn > allowed:
             below = 1 - steps.i[place] / top
             size = (turn - allowed) * below
@@ -40,28 +44,28 @@ def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[floa
 
 def deepest_valley(steps: "Steps", noise: float) -> float:
     """How much straighter the curve gets between two knees. Like cells make only one knee."""
-    turns = _turns(steps, 3)
-    if not turns:
+    found = _turns(steps, 3)
+    if found is None:
         return 0.0
-    knee = turns.index(max(turns))
+    knee, turns = kernels.argmax(found), kernels.to_list(found)
     valley = 0.0
     for side in (turns[:knee], turns[:knee:-1]):
-        highest = -1.0
+        highest = lowest = -1.0
         for turn in side:
             if turn > highest:
-                highest = turn
-            elif highest - turn > valley:
-                valley = highest - turn
+                highest = lowest = turn
+            elif turn < lowest:
+                lowest, valley = turn, max(valley, highest - turn)
     return max(valley - _VALLEY_PER_NOISE * noise, 0.0)
 
 
-def _turns(steps: "Steps", reach: int) -> "list[float]":
+def _turns(steps: "Steps", reach: int) -> "Vector | None":
     """The change of slope across each place from `reach` on, in the upper part of the curve."""
     v, i, height = steps.v, steps.i, steps.height
     run = float((v[reach] - i[reach]) - (v[0] - i[0]))
     end = min(steps.upper_places, len(i) - reach)
     if end <= reach:
-        return []
+        return None
     rise = kernels.subtract(height[reach : end + reach], height[:end])
     turns = kernels.subtract(rise[:-reach], rise[reach:])
-    return kernels.to_list(kernels.affine(turns, 1 / run))
+    return kernels.affine(turns, 1 / run)

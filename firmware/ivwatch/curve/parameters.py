@@ -57,7 +57,7 @@ def _peak(trace: "Trace") -> "tuple[float, float] | None":
         return v_top, highest
     x = kernels.affine(v[first:end], 1 / half_width, -v_top / half_width)
     square = kernels.multiply(x, x)
-    columns = [kernels.affine(x, 0.0, 1.0), x, square]
+    columns = [kernels.ramp(1.0, 1.0, end - first), x, square]
     if end - first >= 6:
         columns.append(kernels.multiply(square, x))
     fit = least_squares(columns, kernels.affine(power[first:end], 1.0, -highest))

@@ -120,12 +120,11 @@ def measure_shape(
     # Voltage is nearly straight in this logarithm, so few points interpolate well.
     logs = kernels.log(kernels.at_least(spare, 0.01))
     yield
-    if kernels.rises(logs):
-        v = kernels.affine(v, 1.0)  # a copy, for its end may be moved
-    else:
+    if not kernels.rises(logs):
         logs, v = kernels.sort_by(logs, logs, v)
     logs = kernels.add(logs, kernels.ramp(0.0, 1e-6 * len(logs), len(logs)))
     if logs[-1] < _AT[-1]:  # carry a sweep that stopped short to its Voc
+        v = kernels.affine(v, 1.0)  # a copy
         logs[-1], v[-1] = 0.0, voc
     below_voc = kernels.affine(kernels.interpolate(_AT, logs, v), -trace.volts, parameters.voc)
     return Shape(

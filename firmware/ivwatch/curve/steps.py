@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 FIRST_VOLTS = 0.1  # of Voc: tracers change range below this, and their current jumps
 _GRID_POINTS = 96
+_PLACES = kernels.ramp(0.0, _GRID_POINTS - 3.0, _GRID_POINTS - 2)  # smoothing drops the two ends
 _LAST_AMPS = 0.01
+_ROUNDING = 1e-6
 _UPPER = 0.6  # of the top current; a weaker cell than this always makes a hollow
 _NOTABLE = 0.25  # of the deepest step
 
@@ -28,16 +30,12 @@ class Steps:
         # Turned by 45 degrees, the curve is a height over evenly spaced places, so a hollow
         # counts the same on the flat part (in current) as on the steep part (in voltage).
         height = kernels.add(v, i)
-        below = _below_hull(height)
-        deepest = below.index(max(below))
+        self._below = below = _below_hull(height)
+        deepest = kernels.argmax(below)
+        self._deepest = deepest = deepest if below[deepest] > _ROUNDING else 0
         amps = kernels.to_list(i)
-        self.depth = below[deepest] / 2
+        self.depth = float(below[deepest]) / 2
         self.level = amps[deepest]  # the current that the weak cells can carry
-        # At the foot of the first step, every shaded substring is still bypassed.
-        foot, notable = 0, _NOTABLE * below[deepest]
-        while foot < deepest and (below[foot] < notable or below[foot + 1] > below[foot]):
-            foot += 1
-        self.foot_volts, self.foot_amps = float(v[foot]), amps[foot]
         self.top = amps[0]
         self.rise = _largest_rise(amps)
         places, floor = 0, _UPPER * self.top
@@ -47,6 +45,14 @@ class Steps:
             places += 1
         self.upper_places = places
         self.v, self.i, self.height = v, amps, height
+
+    def foot(self) -> "tuple[float, float]":
+        """The foot of the first step, where every shaded substring is still bypassed."""
+        below, deepest = kernels.to_list(self._below), self._deepest
+        foot, notable = 0, _NOTABLE * below[deepest]
+        while foot < deepest and (below[foot] < notable or below[foot + 1] > below[foot]):
+            foot += 1
+        return float(self.v[foot]), self.i[foot]
 
 
 def even_points(trace: "Trace") -> "tuple[Vector, Vector]":
@@ -63,31 +69,28 @@ def even_points(trace: "Trace") -> "tuple[Vector, Vector]":
     return kernels.add(places[1:-1], i), i
 
 
-def _below_hull(heights: "Vector") -> "list[float]":
+def _below_hull(heights: "Vector") -> "Vector":
     """Each point's distance below the upper hull, which the monotone chain finds."""
     height = kernels.to_list(heights)
-    below = [0.0] * len(height)
-    chords: list[tuple[int, float]] = []  # where each of the hull's sides starts, and its slope
+    lefts: list[int] = []  # where each of the hull's sides starts
+    lasts: list[float] = []  # and its slope
     left, last = -1, 1e9
-    for start, slope in enumerate(kernels.to_list(kernels.subtract(heights[1:], heights[:-1]))):
+    slopes = kernels.to_list(kernels.subtract(heights[1:], heights[:-1]))
+    for start in range(len(slopes)):
+        slope = slopes[start]
         if slope <= last:
-            chords.append((left, last))
+            lefts.append(left)
+            lasts.append(last)
             left, last = start, slope
             continue
         last = (height[start + 1] - height[left]) / (start + 1 - left)
-        while last > chords[-1][1]:
-            left = chords.pop()[0]
+        while last > lasts[-1]:
+            left = lefts.pop()
+            lasts.pop()
             last = (height[start + 1] - height[left]) / (start + 1 - left)
-    end = len(height) - 1
-    while left >= 0:
-        if end - left > 1:
-            hull = height[left]
-            for place in range(left + 1, end):
-                hull += last
-                below[place] = hull - height[place]
-        end = left
-        left, last = chords.pop()
-    return below
+    corners = lefts[1:] + [left, len(height) - 1]
+    tops = kernels.vector([height[corner] for corner in corners])
+    return kernels.subtract(kernels.interpolate(_PLACES, kernels.vector(corners), tops), heights)
 
 
 def _largest_rise(i: "list[float]") -> float:

@@ -38,11 +38,13 @@ class Classifier:
         A rule that uses a missing indicator does not fire.
         """
         yes, strongest = 0.0, 0
-        for index, terms in enumerate(self._terms):
+        for index in range(len(self._terms)):
             truth = 1.0
-            for name, false_at, gain in terms:
+            for name, false_at, gain in self._terms[index]:
                 value = indicators.get(name)
-                degree = 0.0 if value is None else (value - false_at) * gain
+                if value is None:
+                    break
+                degree = (value - false_at) * gain
                 if degree < truth:
                     truth = degree
                 if truth <= yes:

@@ -27,12 +27,11 @@ _MEASURES = (
 
 
 def step_indicators(steps: "Steps", noise: float, gain_error: float) -> "dict[str, float]":
+    weak_cells_lack = 1 - steps.level / max(steps.top, 0.01)
     return {
         "step_depth": steps.depth,  # below the concave hull, in Isc or Voc
         "step_sigmas": steps.depth / max(noise, 1e-4),
-        "step_fall": 1
-        - steps.level / max(steps.top, 0.01)
-        - gain_error,  # the weak cells lack this
+        "step_fall": weak_cells_lack - gain_error,
     }
 
 
@@ -72,9 +71,9 @@ def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> 
     excess = {}
     for name, in_sigmas in _MEASURES:
         unit = baseline.amps if name == "leak" else baseline.volts
-        expected[name] = baseline.expect(name, terms)
-        excess[name] = getattr(shape, name) / unit - expected[name]
-        indicators[in_sigmas] = excess[name] / baseline.trends[name].sigma(terms)
+        expected[name] = sound = baseline.expect(name, terms)
+        excess[name] = more = getattr(shape, name) / unit - sound
+        indicators[in_sigmas] = more / baseline.trends[name].sigma(terms)
 
     # Ohms and siemens are scaled to one sun, so that a fault has one size in any light.
     suns = shape.amps / baseline.one_sun_amps

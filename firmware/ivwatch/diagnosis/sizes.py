@@ -104,6 +104,7 @@ def _size_shade(size: "dict[str, float]", verdict: "Verdict", steps: "Steps") ->
 
 def _shaded_share(steps: "Steps") -> float:
     """At the foot of the step, the voltage that is missing belongs to the bypassed substrings."""
-    share = min(max(steps.foot_amps / max(steps.top, 0.01), 0.0), MPP_SHARE + 0.05)
+    foot_volts, foot_amps = steps.foot()
+    share = min(max(foot_amps / max(steps.top, 0.01), 0.0), MPP_SHARE + 0.05)
     unshaded = 1 - _TYPICAL_RESISTANCE * share + _TYPICAL_DIODE * math.log(1 - share)
-    return min(max((unshaded - steps.foot_volts) / (unshaded + _BYPASS_SHARE), 0.01), 1.0)
+    return min(max((unshaded - foot_volts) / (unshaded + _BYPASS_SHARE), 0.01), 1.0)

@@ -22,8 +22,8 @@ class Trend:
     def value(self, terms: "Sequence[float]") -> float:
         """`terms` starts with 1 for the constant."""
         total = 0.0
-        for coefficient, term in zip(self.coefficients, terms):
-            total += coefficient * term
+        for place in range(len(self.coefficients)):
+            total += self.coefficients[place] * terms[place]
         return total
 
     def sigma(self, terms: "Sequence[float]") -> float:

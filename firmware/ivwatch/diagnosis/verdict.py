@@ -42,9 +42,7 @@ class Verdict:
         self.findings: dict[str, Finding] = {}  # a fault that is not here is undefined
         self.masked: dict[str, Finding] = {}  # judged despite missing current; not reported
         self.stepped = False
-        self.when_sound: tuple[float, float] | None = (
-            None  # photocurrent and Voc without the faults
-        )
+        self.when_sound: tuple[float, float] | None = None  # photocurrent and Voc, less the faults
         self.power_loss: float | None = None  # as a share of the sound array's power
 
     def state(self, fault: str) -> str:

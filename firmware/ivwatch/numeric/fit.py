@@ -44,8 +44,8 @@ def cholesky(matrix: "Sequence[Sequence[float]]") -> "list[list[float]] | None":
 def forward(lower: "list[list[float]]", right: "Sequence[float]") -> "list[float]":
     """Solve L x = right."""
     x: list[float] = []
-    for row, factors in enumerate(lower):
-        rest = right[row]
+    for row in range(len(lower)):  # `enumerate` would make a tuple of each pair
+        factors, rest = lower[row], right[row]
         for k in range(row):
             rest -= factors[k] * x[k]
         x.append(rest / factors[row])

@@ -1,5 +1,6 @@
 """The kernels on ulab. On CPython, NumPy stands in. `plain` says what each one does."""
 
+import math
 import sys
 from array import array
 
@@ -34,7 +35,11 @@ def ramp(first: float, last: float, count: int) -> "Vector":
 def affine(x: "Vector", gain: float, offset: float = 0.0) -> "Vector":
     if not offset:
         return x * gain
-    return x + offset if gain == 1 else x * gain + offset
+    if gain == 1:
+        return x + offset
+    result = x * gain
+    result += offset
+    return result
 
 
 def add(x: "Vector", y: "Vector") -> "Vector":
@@ -70,7 +75,8 @@ def mean(x: "Vector") -> float:
 
 
 def all_finite(x: "Vector") -> bool:
-    return bool(np.all(np.isfinite(x)))
+    # One quick pass on ulab. NumPy would warn of the overflow that a huge value gives.
+    return bool(np.isfinite(x).all()) if NAME == "numpy" else math.isfinite(np.dot(x, x))
 
 
 def rises(x: "Vector") -> bool:
@@ -94,7 +100,9 @@ def ranked(x: "Vector", rank: int) -> float:
 
 
 def median_size(x: "Vector") -> float:
-    return float(np.sort(abs(x))[len(x) // 2])
+    sizes = abs(x)
+    sizes.sort()
+    return float(sizes[len(x) // 2])
 
 
 def sort_by(key: "Vector", x: "Vector", y: "Vector") -> "tuple[Vector, Vector]":

@@ -7,6 +7,7 @@ import math
 import struct
 import sys
 
+from ivwatch import start
 from ivwatch.selftest.board import SERIES_OHM, SHUNT_OHM, StandInBoard
 from ivwatch.selftest.meter import Meter, now_us, since_us
 
@@ -46,10 +47,9 @@ class SelfTest:
     def _run(self) -> "Iterator[None]":
         meter = self._meter
         yield from meter.weigh("before")
-        from ivwatch.app import App
+        self._app = app = start(self._board)
         from ivwatch.numeric import kernels
 
-        self._app = app = App(self._board)
         app.settings.update({"control_period_ms": 10_000, "learning_days": 2})
         yield from self._day(0.0)
         yield from meter.weigh("learning")
@@ -70,7 +70,8 @@ class SelfTest:
             "float_bits": 32 if 1.0 + float("1e-10") == 1.0 else 64,
             "pointer_bits": 64 if sys.maxsize > 1 << 32 else 32,
             "tracked_watts": app.inputs[0].watts,
-            "tick_us": sum(ticks_us) // _TICKS,
+            "tick_us": sorted(ticks_us)[_TICKS // 2],
+            "mean_tick_us": sum(ticks_us) // _TICKS,  # with the collections of its garbage
             "registers": registers,
             "cases": self._cases,
             "model_watts": app.recorders[0].model.expected_watts(800.0, CASE_CELSIUS),

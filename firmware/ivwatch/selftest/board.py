@@ -44,7 +44,7 @@ class Module:
 
     def settle(self) -> None:
         """Called between steps, so that the module's arithmetic is not timed as the firmware's."""
-        if not self.suns:
+        if self.suns < 0.02:
             self._reading = (0.0, 0.0)
             return
         knee = VOC + VOC_PER_KELVIN * (self.celsius - 25) + DIODE_VOLTS * math.log(self.suns)
@@ -77,6 +77,7 @@ class Wire:
 
     def __init__(self) -> None:
         self.request = self.reply = b""
+        self._sending = False
 
     def readinto(self, buffer: memoryview) -> int:
         if not self.request:
@@ -86,14 +87,15 @@ class Wire:
         return len(request)
 
     def write(self, data: "Any") -> int:
-        self.reply = bytes(data)
+        self.reply, self._sending = bytes(data), True
         return len(data)
 
     def drive(self, on: bool) -> None:
         pass
 
     def txdone(self) -> bool:
-        return True
+        done, self._sending = not self._sending, False
+        return done
 
 
 class StandInBoard:

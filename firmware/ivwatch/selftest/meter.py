@@ -18,7 +18,8 @@ def now_us() -> int:
 
 
 def since_us(started_us: int) -> int:
-    return (now_us() - started_us) & _WRAP
+    elapsed_us = (now_us() - started_us) & _WRAP
+    return elapsed_us if elapsed_us < _WRAP // 2 else 0  # an emulator's clock may step back
 
 
 class Meter:

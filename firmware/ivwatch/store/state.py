@@ -56,6 +56,7 @@ def saving(path: str, subject: "Any") -> "Iterator[None]":
     yield None
     if keep_old:
         os.rename(path, path + ".old")
+        yield None
     os.rename(path + ".new", path)
 
 

@@ -1,41 +1,9 @@
-import operator
-from functools import reduce
-
 import numpy as np
 import pytest
-import skfuzzy
-from skfuzzy import control
 
 from ivwatch.diagnosis.fuzzy import Classifier
 from ivwatch.diagnosis.rules import RULE_BASES
-
-
-def in_scikit_fuzzy(sets, rules):
-    ends = {}
-    for phrase, pair in sets.items():
-        ends.setdefault(phrase.split(" is ")[0], []).extend(pair)
-    ranges = {name: (min(x) - np.ptp(x) / 4, max(x) + np.ptp(x)) for name, x in ends.items()}
-    inputs = {
-        name: control.Antecedent(np.unique([*ends[name], *ranges[name]]), name) for name in ends
-    }
-    terms = {}
-    for phrase, (false_at, true_at) in sets.items():
-        name, adjective = phrase.split(" is ")
-        low, high = ranges[name]
-        rising = [false_at, true_at, high, high]
-        corners = rising if true_at > false_at else [low, low, true_at, false_at]
-        inputs[name][adjective] = skfuzzy.trapmf(inputs[name].universe, corners)
-        terms[phrase] = inputs[name][adjective]
-    score = control.Consequent(np.linspace(-0.5, 1.5, 41), "score")
-    score["no"] = skfuzzy.trimf(score.universe, [-0.5, 0, 0.5])
-    score["yes"] = skfuzzy.trimf(score.universe, [0.5, 1, 1.5])
-
-    def conditions():
-        return [reduce(operator.and_, map(terms.get, r.split(" and "))) for r in rules]
-
-    system = [control.Rule(condition, score["yes"]) for condition in conditions()]
-    system.append(control.Rule(~reduce(operator.or_, conditions()), score["no"]))
-    return control.ControlSystemSimulation(control.ControlSystem(system)), ranges
+from ivwatch_tools.bench.speed.twin import in_scikit_fuzzy
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
         "tick_us": results["tick_us"],
         "diagnosis_us": max(case["diagnosis_us"] for case in results["cases"]),
         "longest_step_us": results["longest_step_us"],
-        **{key: results[key] for key in ("kernels", "float_bits", "pointer_bits")},
+        **{key: results[key] for key in ("mean_tick_us", "kernels", "float_bits", "pointer_bits")},
         "checks": [asdict(check) for check in done],
     }
     if arguments.json:
@@ -47,7 +47,7 @@ def _print_figures(summary: dict[str, Any]) -> None:
     print_table(
         [
             ["live heap", "not known on CPython" if heap is None else f"{heap / 1024:.1f} KiB"],
-            ["tracking step", f"{summary['tick_us']} us"],
+            ["tracking step", "{tick_us} us; {mean_tick_us} on average".format(**summary)],
             ["diagnosis", f"{summary['diagnosis_us']} us"],
             ["longest step", f"{summary['longest_step_us']} us"],
         ]

@@ -27,7 +27,7 @@ def firmware_sources() -> dict[str, str]:
 
 
 def firmware_image(readable: bool = False) -> Image:
-    """A readable image keeps every name and line number, at a third more heap."""
+    """A readable image keeps every name and line number, at half as much heap again."""
     sources = firmware_sources() if readable else link(firmware_sources())
     packages = {name.rpartition(".")[0] for name in sources}
     files = {

@@ -6,6 +6,7 @@ are left for code outside the image.
 """
 
 import ast
+import builtins
 import re
 from collections.abc import Iterator, Mapping
 
@@ -17,7 +18,8 @@ from ivwatch_tools.image.symbols import bound_names, qualify
 _CORE = "ivwatch.app"
 _BOARD_FACING = ("ivwatch", "ivwatch.hardware", "ivwatch.debug")
 _TWINS = ("ivwatch.numeric.plain", "ivwatch.numeric.vector")  # chosen at run time, used as modules
-_ENTRY_POINTS = ("ivwatch.app:App", ".step", "ivwatch.selftest:SelfTest", ".advance", ".results")
+_CLASSES = ("ivwatch.app:App", "ivwatch.selftest:SelfTest", "ivwatch.selftest.soak:Soak")
+_ENTRY_POINTS = (*_CLASSES, ".step", ".advance", ".results")
 
 
 def link(sources: Mapping[str, str]) -> dict[str, str]:
@@ -36,7 +38,7 @@ def link(sources: Mapping[str, str]) -> dict[str, str]:
     drop_unused(modules, kept)
 
     merged = [name for name in _in_import_order(_CORE, needs, set()) if name not in _BOARD_FACING]
-    home = {name: _flat(name) for name in modules} | dict.fromkeys(merged, _CORE)
+    home = {name: linked_name(name) for name in modules} | dict.fromkeys(merged, _CORE)
     short = short_names(modules, kept)
     keywords = outward | {
         node.arg
@@ -50,8 +52,15 @@ def link(sources: Mapping[str, str]) -> dict[str, str]:
         tree = _joined(unit, [each for name in members for each in modules[name].body], home)
         respell(tree, short, keywords)
         if tree.body:
-            linked[unit] = name_list(tree) + source_of(tree.body)
+            linked[unit] = name_list(tree) + _builtins_as_globals(unit, tree) + source_of(tree.body)
     return linked
+
+
+def _builtins_as_globals(unit: str, tree: ast.Module) -> str:
+    """To find a built-in, MicroPython first searches all the globals, and the core has hundreds."""
+    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+    names = sorted(name for name in used & set(dir(builtins)) if name.islower() and name[0] != "_")
+    return "".join(f"{name} = {name}\n" for name in names if unit == _CORE and name != "super")
 
 
 def _code(source: str) -> str:
@@ -64,7 +73,7 @@ def _code(source: str) -> str:
     return " ".join(name for name in names if name)
 
 
-def _flat(module: str) -> str:
+def linked_name(module: str) -> str:
     """Each level of package would cost a module of its own."""
     package, _, rest = module.partition(".")
     return f"{package}.{rest.replace('.', '_')}" if rest else package

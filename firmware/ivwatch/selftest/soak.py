@@ -1,0 +1,64 @@
+"""Days of the firmware's life on the stand-in board, polled over Modbus."""
+
+import gc
+import math
+import struct
+
+from ivwatch import start
+from ivwatch.selftest.board import SERIES_OHM, StandInBoard
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_MINUTE_MS, _TICKS_MASK = 60_000, (1 << 30) - 1
+_READS, _REGISTERS = 14, 125  # the whole map
+
+
+class Soak:
+    def __init__(self, state_folder: str, learning_days: int) -> None:
+        self._board = StandInBoard(1, state_folder)
+        self._app = start(self._board)
+        self._app.settings.update({"control_period_ms": 5000, "learning_days": learning_days})
+        self._ticks_ms = _TICKS_MASK - 700 * _MINUTE_MS  # the first wrap falls near the first noon
+        self._days = self._wraps = 0
+
+    def advance(self) -> "dict[str, Any]":
+        """One day. Each fourth has shade in the morning, and each ninth a bad joint from noon."""
+        module, events = self._board.stages[0], self._app.events
+        self._days = day = self._days + 1
+        unanswered, problems = 0, []
+        for minute in range(1440):
+            height = max(math.sin(math.pi * (minute - 360) / 720), 0.0)
+            module.suns = height * (0.95 + 0.05 * math.sin(minute / 37 + day))
+            module.celsius = 12 + day % 7 + 28 * module.suns
+            module.shaded = day % 4 == 0 and 500 < minute < 640
+            module.series_ohm = SERIES_OHM * (2 if day % 9 == 0 and minute > 720 else 1)
+            logged = events.count
+            unanswered += not self._poll(40_000 + minute % _READS * _REGISTERS)
+            problems += [e[4] for e in events.since(logged) if e[3] in ("error", "fault")]
+        gc.collect()
+        return {
+            "live_heap_bytes": gc.mem_alloc(),  # type: ignore[attr-defined]
+            "unanswered": unanswered,
+            "problems": problems,
+            "tick_wraps": self._wraps,
+            "events": events.count,
+        }
+
+    def _poll(self, address: int) -> bool:
+        from ivwatch.comms.rtu import crc16
+
+        wire, request = self._board.bus_port, struct.pack(">BBHH", 1, 3, address, _REGISTERS)
+        wire.request, wire.reply = request + struct.pack("<H", crc16(request)), b""
+        self._run(_MINUTE_MS)
+        return len(wire.reply) == 5 + 2 * _REGISTERS and not crc16(wire.reply)
+
+    def _run(self, duration_ms: int) -> None:
+        module, step = self._board.stages[0], self._app.step
+        while duration_ms > 0:
+            module.settle()
+            wait_ms = step(self._ticks_ms)
+            duration_ms -= wait_ms
+            self._wraps += self._ticks_ms + wait_ms > _TICKS_MASK
+            self._ticks_ms = (self._ticks_ms + wait_ms) & _TICKS_MASK

@@ -1,0 +1,1 @@
+"""Speed beside other libraries, and a long run on a small heap."""
