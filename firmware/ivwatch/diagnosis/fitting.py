@@ -127,6 +127,7 @@ def _fit_trend(
     Points far from the majority get no weight (Tukey's biweight).
     """
     count = len(y)
+    yield
     centre = kernels.ranked(y, count // 2)
     y = kernels.affine(y, 1.0, -centre)
     columns = [kernels.affine(y, 0.0, 1.0)] + list(terms)
@@ -136,12 +137,14 @@ def _fit_trend(
     for _ in range(_PASSES):
         yield
         scatter = max(_SIGMAS_PER_MEDIAN * kernels.median_size(residual), least_scatter)
+        yield
         scaled = kernels.affine(residual, 1 / (_TUKEY_SIGMAS * scatter))
         root_weight = kernels.at_least(
             kernels.affine(kernels.multiply(scaled, scaled), -1.0, 1.0), 0.0
         )
         yield
         weighted = [kernels.multiply(column, root_weight) for column in columns]
+        yield
         matrix = [[worth * value for value in row] for row in gram(weighted)]
         for index, prior in enumerate(priors, 1):
             matrix[index][index] += (scatter / prior) ** 2 + 1e-3 * matrix[index][index]
@@ -152,6 +155,7 @@ def _fit_trend(
         coefficients = solve(lower, [worth * kernels.dot(column, target) for column in weighted])
         residual = y
         for coefficient, column in zip(coefficients, columns):
+            yield
             residual = kernels.subtract(residual, kernels.affine(column, coefficient))
     yield
 

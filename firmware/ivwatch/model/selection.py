@@ -34,6 +34,7 @@ def sound_rows(
         return rows, 0.0
     yield
     yields = [watts / (suns * physical_share(celsius)) for suns, celsius, watts, _ in rows]
+    yield
     # Dim samples scatter too much to say what is good.
     bright = max(row[0] for row in rows) * 0.4
     ranked = kernels.vector([value for row, value in zip(rows, yields) if row[0] >= bright])
@@ -44,6 +45,7 @@ def sound_rows(
     days: dict[int, float] = {}
     for row, value in zip(rows, yields):
         days[row[3]] = days.get(row[3], 0.0) + row[0] * (value - _SOUND_SHARE * good)
+    yield
     floor = (2 * _SOUND_SHARE - 0.9) * good
     return [row for row, y in zip(rows, yields) if y > floor and days[row[3]] > 0], good
 

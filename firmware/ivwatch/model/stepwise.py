@@ -20,7 +20,7 @@ _COEFFICIENT_PRIOR = 0.0003 * KELVIN_SCALE
 _INDEPENDENT_SAMPLES = 3  # angle, spectrum and sensor lag err alike from day to day
 _LEAST_SCATTER = 0.002
 _OUTLIER_SIGMAS = 3.5
-_ROWS_PER_SLICE = 16
+_ROWS_PER_SLICE = 12
 _Y = len(TERMS)
 
 
@@ -46,27 +46,34 @@ class Regression:
         for _ in range(2):
             self._set_range()
             self.prior = prior_weight(scatter, len(self.rows))
+            yield
             moments = yield from self._moments(self.rows)
             formula.chosen = [0, 1, 2, 3] if len(self.rows) > 30 else _ALWAYS
             formula.coefficients = self._solve(moments, formula.chosen) or [0.0]
+            yield
             scatter = yield from self._trim()
+            yield
         self._set_range()
         self.prior = prior_weight(scatter, len(self.rows))
 
         # Alternate days, so that each half is judged on weather that it has not seen.
+        yield
         days = sorted({row[3] for row in self.rows})
         odd_days = days[1::2]
         halves: tuple[list[Row], list[Row]] = ([], [])
         for index, row in enumerate(self.rows):
             halves[row[3] in odd_days if len(days) >= 4 else index % 2].append(row)
+        yield
         first = yield from self._moments(halves[0])
         second = yield from self._moments(halves[1])
         squares = yield from self._choose_terms(first, second)
         whole = [[a + b for a, b in zip(*pair)] for pair in zip(first, second)]
         formula.coefficients = self._solve(whole, formula.chosen) or [0.0]
 
+        yield
         shares = kernels.vector([row[2] / formula.watts for row in self.rows])
         mean = kernels.mean(shares)
+        yield
         shares = kernels.affine(shares, 1.0, -mean)
         formula.r2 = 1 - squares / max(kernels.dot(shares, shares), 1e-9)
         formula.error = math.sqrt(squares / len(self.rows)) / mean
@@ -89,6 +96,7 @@ class Regression:
                 + [watts / formula.watts - suns * physical_share(celsius)]
                 for suns, celsius, watts, _ in rows[start : start + _ROWS_PER_SLICE]
             ]
+            yield
             columns = [kernels.vector(column) for column in zip(*table)]
             for row, sums in enumerate(moments):
                 for column in range(row + 1):
@@ -110,7 +118,9 @@ class Regression:
             misses.append(abs(watts - formula.predict(1000 * suns, celsius)) / formula.watts)
             if len(misses) % _ROWS_PER_SLICE == 0:
                 yield
+        yield
         scatter = max(1.4826 * kernels.median_size(kernels.vector(misses)), _LEAST_SCATTER)
+        yield
         limit = max(_OUTLIER_SIGMAS * scatter, 0.015)
         self.rows = [row for row, miss in zip(self.rows, misses) if miss < limit]
         return scatter

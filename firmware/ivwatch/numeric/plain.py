@@ -85,7 +85,17 @@ def argmin(x: "Vector") -> int:
 
 def ranked(x: "Vector", rank: int) -> float:
     """The value with `rank` others below it."""
-    return float(x[_order(x)[rank]])
+    while True:
+        pivot = x[len(x) // 2]
+        below = [value for value in x if value < pivot]
+        if rank < len(below):
+            x = below
+            continue
+        above = [value for value in x if value > pivot]
+        rank -= len(x) - len(above)
+        if rank < 0:
+            return float(pivot)
+        x = above
 
 
 def median_size(x: "Vector") -> float:

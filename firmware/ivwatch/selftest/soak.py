@@ -6,6 +6,7 @@ import struct
 
 from ivwatch import start
 from ivwatch.selftest.board import SERIES_OHM, StandInBoard
+from ivwatch.selftest.meter import Meter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ class Soak:
         self._app.settings.update({"control_period_ms": 5000, "learning_days": learning_days})
         self._ticks_ms = _TICKS_MASK - 700 * _MINUTE_MS  # the first wrap falls near the first noon
         self._days = self._wraps = 0
+        self._meter = Meter()
 
     def advance(self) -> "dict[str, Any]":
         """One day. Each fourth has shade in the morning, and each ninth a bad joint from noon."""
@@ -38,7 +40,9 @@ class Soak:
             unanswered += not self._poll(40_000 + minute % _READS * _REGISTERS)
             problems += [e[4] for e in events.since(logged) if e[3] in ("error", "fault")]
         gc.collect()
+        longest_us, self._meter.longest_us = self._meter.longest_us, 0
         return {
+            "longest_step_us": longest_us,
             "live_heap_bytes": gc.mem_alloc(),  # type: ignore[attr-defined]
             "unanswered": unanswered,
             "problems": problems,
@@ -55,10 +59,10 @@ class Soak:
         return len(wire.reply) == 5 + 2 * _REGISTERS and not crc16(wire.reply)
 
     def _run(self, duration_ms: int) -> None:
-        module, step = self._board.stages[0], self._app.step
+        module = self._board.stages[0]
         while duration_ms > 0:
             module.settle()
-            wait_ms = step(self._ticks_ms)
+            wait_ms = self._meter.step(self._app, self._ticks_ms)
             duration_ms -= wait_ms
             self._wraps += self._ticks_ms + wait_ms > _TICKS_MASK
             self._ticks_ms = (self._ticks_ms + wait_ms) & _TICKS_MASK

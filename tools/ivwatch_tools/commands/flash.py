@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
         result["running"] = "ivwatch is running" in printed
         outcome = "copied, verified and running" if result["running"] else "copied and verified"
         if not result["running"]:
-            lines = [line for line in printed.splitlines() if line and "MicroPython" not in line]
+            lines = printed.partition("MicroPython")[0].removesuffix(">>>").strip().splitlines()
             say(f"the firmware did not start: {lines[-1] if lines else 'it printed nothing'}")
     if arguments.json:
         print_json(result)

@@ -4,6 +4,7 @@ import ast
 import contextlib
 import io
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -108,15 +109,10 @@ class Prompt:
         transport.read_until(1, b">>> ")
         transport.serial.write(b"\x04")
         transport.read_until(1, b"soft reboot\r\n")
-        printed = b""
-        while (
-            patience_s and not printed.endswith((b"running\r\n", b">>> ")) and len(printed) < 4096
-        ):
-            line = transport.read_until(1, b"\n", timeout=patience_s, timeout_overall=patience_s)
-            printed += line
-            if b"MicroPython" in line or not line:
-                break
-        return printed.decode(errors="replace")
+        printed, deadline = "", time.monotonic() + patience_s
+        while time.monotonic() < deadline and not printed.rstrip().endswith(("running", ">>>")):
+            printed += transport.serial.read(1).decode(errors="replace")
+        return printed
 
 
 @contextlib.contextmanager
