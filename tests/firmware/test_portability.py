@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from ivwatch_sim.runtimes import launch, unix
+from support.rig import Stand
 
 ROOT = Path(__file__).parents[2]
 FIRMWARE = sorted((ROOT / "firmware").rglob("*.py"))
@@ -29,6 +30,12 @@ def test_firmware_file_compiles_and_imports_only_what_a_board_has(path, tmp_path
     assert (tmp_path / "out.mpy").read_bytes()[:1] == b"M"
     allowed = ON_EVERY_BOARD | TYPES_ONLY | {"ivwatch"} | SPECIAL.get(path.name, set())
     assert set(imports(path)) <= allowed
+
+
+def test_events_reach_logging_where_it_is_installed(caplog):
+    with caplog.at_level("DEBUG", "ivwatch"):
+        Stand()
+    assert caplog.messages == ["boot: number 1 (input 0)"]
 
 
 def test_the_simulator_does_not_import_the_tools():

@@ -1,6 +1,7 @@
 """The baseline, fitted to commissioning's sample of sweeps."""
 
 import math
+from array import array
 
 from ivwatch.curve.shape import KNEE
 from ivwatch.diagnosis.baseline import CONTENT, Baseline
@@ -11,7 +12,8 @@ from ivwatch.numeric.fit import cholesky, gram, solve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Sequence
+    from collections.abc import Generator, Iterable, Sequence
+    from typing import Any
 
     from ivwatch.diagnosis.commissioning import Commissioning
     from ivwatch.numeric import Vector
@@ -38,16 +40,16 @@ def fit_baseline(sample: "Commissioning") -> "Generator[None, None, Baseline]":
     """Build the baseline, yielding between slices of work."""
     baseline = yield from _centre(sample)
     yield
-    rows = [baseline.terms(*row) for row in zip(sample.column("amps"), sample.column("voc"))]
+    terms = _columns(map(baseline.terms, sample.column("amps"), sample.column("voc")))
     yield
     for name, (priors, least_scatter) in _TRUST.items():
         unit = baseline.amps if name == "leak" else baseline.volts
-        excess = [
-            value / unit - baseline.physics(name, terms)
-            for value, terms in zip(sample.column(name), rows)
-        ]
+        excess = _packed(
+            value / unit - baseline.physics(name, row)
+            for value, row in zip(sample.column(name), zip(*terms))
+        )
         yield
-        baseline.trends[name] = yield from _fit(rows, excess, priors, least_scatter)
+        baseline.trends[name] = yield from _fit(terms, excess, priors, least_scatter)
     yield from _fit_irradiance(sample, baseline)
     yield from _fit_temperature(sample, baseline)
     return baseline
@@ -75,18 +77,15 @@ def _centre(sample: "Commissioning") -> "Generator[None, None, Baseline]":
 
 
 def _fit_irradiance(sample: "Commissioning", baseline: Baseline) -> "Generator[None, None, None]":
-    pairs = _with_sensor(sample, "irradiance", "photocurrent")
-    if not pairs:
+    readings = _with_sensor(sample, "irradiance", "photocurrent")
+    if not readings:
         return
-    baseline.irradiance = _median([pair[0] for pair in pairs])
+    irradiance, amps = readings
+    baseline.irradiance = _median(irradiance)
     yield
-    trend = yield from _fit(
-        [baseline.light_terms(irradiance) for irradiance, _ in pairs],
-        [baseline.light_excess(amps, irradiance) for irradiance, amps in pairs],
-        (0.05,),
-        0.006,
-    )
-    baseline.trends["light"] = trend
+    terms = _columns(map(baseline.light_terms, irradiance))
+    excess = _packed(map(baseline.light_excess, amps, irradiance))
+    baseline.trends["light"] = trend = yield from _fit(terms, excess, (0.05,), 0.006)
     gain = math.exp(trend.value(baseline.light_terms(1000.0)))
     baseline.one_sun_amps = gain * baseline.amps * 1000 / baseline.irradiance
 
@@ -95,42 +94,49 @@ def _fit_temperature(sample: "Commissioning", baseline: Baseline) -> "Generator[
     readings = _with_sensor(sample, "temperature", "amps", "voc")
     if not readings:
         return
-    baseline.temperature = _median([reading[0] for reading in readings])
+    temperature, amps, voc = readings
+    baseline.temperature = _median(temperature)
     yield
-    rows = [baseline.voc_terms(amps, temperature) for temperature, amps, _ in readings]
-    excess = [baseline.voc_excess(reading[2], terms) for reading, terms in zip(readings, rows)]
-    baseline.trends["voc"] = yield from _fit(rows, excess, (0.015, 0.15), 0.003)
+    terms = _columns(map(baseline.voc_terms, amps, temperature))
+    excess = _packed(map(baseline.voc_excess, voc, zip(*terms)))
+    baseline.trends["voc"] = yield from _fit(terms, excess, (0.015, 0.15), 0.003)
 
 
-def _with_sensor(sample: "Commissioning", *names: str) -> "list[tuple[float, ...]]":
-    """The rows of these columns that have the first; none unless most have it."""
-    rows = [row for row in zip(*map(sample.column, names)) if not math.isnan(row[0])]
-    return rows if 2 * len(rows) > sample.kept else []
+def _with_sensor(sample: "Commissioning", *names: str) -> "list[Sequence[float]]":
+    """These columns, in the rows that have the first; none unless most have it."""
+    columns = _columns(row for row in zip(*map(sample.column, names)) if not math.isnan(row[0]))
+    return columns if columns and 2 * len(columns[0]) > sample.kept else []
 
 
-def _fit(
-    rows: "Sequence[Sequence[float]]", y: "list[float]", priors: "Sequence[float]", least: float
-) -> "Generator[None, None, Trend]":
-    terms = [kernels.vector([row[k + 1] for row in rows]) for k in range(len(priors))]
-    return _fit_trend(terms, kernels.vector(y), priors, least)
+def _columns(rows: "Iterable[Sequence[float]]") -> "list[Sequence[float]]":
+    columns: list[Any] = []
+    for row in rows:
+        columns = columns or [array("f") for _ in row]
+        for place in range(len(row)):
+            columns[place].append(row[place])
+    return columns
+
+
+def _packed(values: "Iterable[float]") -> "Vector":
+    return kernels.packed(kernels.vector(list(values)))
 
 
 def _median(values: "Sequence[float]") -> float:
     return kernels.ranked(kernels.vector(values), len(values) // 2)
 
 
-def _fit_trend(
-    terms: "Sequence[Vector]", y: "Vector", priors: "Sequence[float]", least_scatter: float
+def _fit(
+    terms: "Sequence[Sequence[float]]", y: "Vector", priors: "Sequence[float]", least_scatter: float
 ) -> "Generator[None, None, Trend]":
-    """Fit `y` on a constant and `terms`, whose coefficients are zero give or take `priors`.
+    """Fit `y` on `terms`. The first is 1; the others' coefficients are zero give or take `priors`.
 
     Points far from the majority get no weight (Tukey's biweight).
     """
-    count = len(y)
+    count, packed = len(y), kernels.packed
     yield
     centre = kernels.ranked(y, count // 2)
-    y = kernels.affine(y, 1.0, -centre)
-    columns = [kernels.affine(y, 0.0, 1.0)] + list(terms)
+    y = packed(kernels.affine(y, 1.0, -centre))
+    columns = [packed(kernels.vector(term)) for term in terms]
     worth = min(1.0, _INDEPENDENT_SWEEPS / count)
     least_scatter *= 1 + 2 / count  # few sweeps understate the scatter
     residual = y
@@ -138,12 +144,9 @@ def _fit_trend(
         yield
         scatter = max(_SIGMAS_PER_MEDIAN * kernels.median_size(residual), least_scatter)
         yield
-        scaled = kernels.affine(residual, 1 / (_TUKEY_SIGMAS * scatter))
-        root_weight = kernels.at_least(
-            kernels.affine(kernels.multiply(scaled, scaled), -1.0, 1.0), 0.0
-        )
+        root_weight = _root_weights(residual, scatter)
         yield
-        weighted = [kernels.multiply(column, root_weight) for column in columns]
+        weighted = [packed(kernels.multiply(column, root_weight)) for column in columns]
         yield
         matrix = [[worth * value for value in row] for row in gram(weighted)]
         for index, prior in enumerate(priors, 1):
@@ -151,12 +154,12 @@ def _fit_trend(
         lower = cholesky(matrix) or []
         assert lower  # the priors keep the matrix well conditioned
         yield
-        target = kernels.multiply(y, root_weight)
+        target = packed(kernels.multiply(y, root_weight))
         coefficients = solve(lower, [worth * kernels.dot(column, target) for column in weighted])
         residual = y
         for coefficient, column in zip(coefficients, columns):
             yield
-            residual = kernels.subtract(residual, kernels.affine(column, coefficient))
+            residual = packed(kernels.subtract(residual, kernels.affine(column, coefficient)))
     yield
 
     # Sensors err with long tails, which a median would hide: take the spread of all that is near.
@@ -164,3 +167,9 @@ def _fit_trend(
     spread = max(math.sqrt(sum(near) / len(near)), scatter) if near else scatter
     coefficients[0] += centre
     return Trend(coefficients, lower, spread)
+
+
+def _root_weights(residual: "Vector", scatter: float) -> "Vector":
+    scaled = kernels.affine(residual, 1 / (_TUKEY_SIGMAS * scatter))
+    inside = kernels.affine(kernels.multiply(scaled, scaled), -1.0, 1.0)
+    return kernels.packed(kernels.at_least(inside, 0.0))

@@ -2,7 +2,7 @@
 
 from array import array
 
-CAPACITY = 256
+CAPACITY = 256  # a row's number must fit a byte
 WIDTH = 4
 
 

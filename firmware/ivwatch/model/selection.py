@@ -1,7 +1,9 @@
 """Which of the learning phase's samples are fit to learn from, and what they still lack."""
 
+from array import array
+
 from ivwatch.model.formula import physical_share
-from ivwatch.model.learning import WIDTH
+from ivwatch.model.rows import CELSIUS, DAY, SUNS, WATTS, Rows
 from ivwatch.model.screen import is_at
 from ivwatch.numeric import kernels
 
@@ -10,7 +12,6 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from ivwatch.model.learning import Learning
-    from ivwatch.model.stepwise import Row
 
 TRANSIENT = True
 _BRIGHTEST_SUNS, _SUNS_SPAN, _CELSIUS_SPAN = 0.55, 0.2, 5.0
@@ -19,41 +20,38 @@ _SOUND_SHARE = 0.8  # of the good samples' yield: less is snow, shade or an outa
 
 def sound_rows(
     learning: "Learning", limit_watts: float
-) -> "Generator[None, None, tuple[list[Row], float]]":
+) -> "Generator[None, None, tuple[Rows, float]]":
     """The samples that are not clipped and show no loss, and their power at one sun.
 
     Faults only ever lose power, so the better samples are the sound ones, even if fewer.
     """
-    table = learning.table
-    rows = [
-        (table[start], table[start + 1], table[start + 2], int(table[start + 3]))
-        for start in range(0, WIDTH * learning.kept, WIDTH)
-        if not is_at(table[start + 2], limit_watts)
-    ]
-    if not rows:
+    rows = Rows(learning.table, bytes(range(learning.kept)))
+    rows = rows.where(not is_at(watts, limit_watts) for watts in rows.column(WATTS))
+    if not len(rows):
         return rows, 0.0
     yield
-    yields = [watts / (suns * physical_share(celsius)) for suns, celsius, watts, _ in rows]
+    readings = rows.readings(0, len(rows))
+    yields = array("f", (watts / (suns * physical_share(t)) for suns, t, watts in readings))
     yield
     # Dim samples scatter too much to say what is good.
-    bright = max(row[0] for row in rows) * 0.4
-    ranked = kernels.vector([value for row, value in zip(rows, yields) if row[0] >= bright])
+    bright = max(rows.column(SUNS)) * 0.4
+    ranked = array("f", (y for suns, y in zip(rows.column(SUNS), yields) if suns >= bright))
     yield
-    good = kernels.ranked(ranked, len(ranked) * 4 // 5)
+    good = kernels.ranked(kernels.vector(ranked), len(ranked) * 4 // 5)
     yield
 
-    days: dict[int, float] = {}
-    for row, value in zip(rows, yields):
-        days[row[3]] = days.get(row[3], 0.0) + row[0] * (value - _SOUND_SHARE * good)
+    days: dict[float, float] = {}
+    for day, suns, value in zip(rows.column(DAY), rows.column(SUNS), yields):
+        days[day] = days.get(day, 0.0) + suns * (value - _SOUND_SHARE * good)
     yield
     floor = (2 * _SOUND_SHARE - 0.9) * good
-    return [row for row, y in zip(rows, yields) if y > floor and days[row[3]] > 0], good
+    return rows.where(y > floor and days[day] > 0 for day, y in zip(rows.column(DAY), yields)), good
 
 
-def what_is_missing(rows: "list[Row]", fewest: int) -> "str | None":
+def what_is_missing(rows: Rows, fewest: int) -> "str | None":
     if len(rows) < fewest:
         return "more samples in steady light above 200 W/m2"
-    suns, celsius = [row[0] for row in rows], [row[1] for row in rows]
+    suns, celsius = array("f", rows.column(SUNS)), array("f", rows.column(CELSIUS))
     lacking = []
     if max(suns) < _BRIGHTEST_SUNS:
         lacking.append("light above 550 W/m2")

@@ -1,16 +1,19 @@
 """Stepwise regression of the formula (thesis 5.3.1), judged on samples that it did not fit."""
 
 import math
+from array import array
 
 from ivwatch.model.formula import KELVIN_SCALE, TERMS, Formula, physical_share
+from ivwatch.model.rows import CELSIUS, DAY, SUNS, WATTS
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import cholesky, solve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Sequence
+    from collections.abc import Generator
 
-    Row = tuple[float, float, float, int]  # suns, deg C, watts, day
+    from ivwatch.model.rows import Rows
+
     Matrix = list[list[float]]
 
 TRANSIENT = True
@@ -34,7 +37,7 @@ def prior_weight(scatter: float, rows: int) -> float:
 class Regression:
     """`rows` and `prior` end up as those that the final fit used."""
 
-    def __init__(self, rows: "list[Row]", watts: float) -> None:
+    def __init__(self, rows: "Rows", watts: float) -> None:
         self.rows = rows
         self.prior = 0.0
         self.formula = Formula()
@@ -58,33 +61,32 @@ class Regression:
 
         # Alternate days, so that each half is judged on weather that it has not seen.
         yield
-        days = sorted({row[3] for row in self.rows})
-        odd_days = days[1::2]
-        halves: tuple[list[Row], list[Row]] = ([], [])
-        for index, row in enumerate(self.rows):
-            halves[row[3] in odd_days if len(days) >= 4 else index % 2].append(row)
+        days = sorted(set(self.rows.column(DAY)))
+        odd = bytes(
+            days.index(day) % 2 if len(days) >= 4 else index % 2
+            for index, day in enumerate(self.rows.column(DAY))
+        )
         yield
-        first = yield from self._moments(halves[0])
-        second = yield from self._moments(halves[1])
+        first = yield from self._moments(self.rows.where(not flag for flag in odd))
+        second = yield from self._moments(self.rows.where(odd))
         squares = yield from self._choose_terms(first, second)
         whole = [[a + b for a, b in zip(*pair)] for pair in zip(first, second)]
         formula.coefficients = self._solve(whole, formula.chosen) or [0.0]
 
         yield
-        shares = kernels.vector([row[2] / formula.watts for row in self.rows])
-        mean = kernels.mean(shares)
+        mean = sum(self.rows.column(WATTS)) / len(self.rows) / formula.watts
         yield
-        shares = kernels.affine(shares, 1.0, -mean)
-        formula.r2 = 1 - squares / max(kernels.dot(shares, shares), 1e-9)
+        spread = sum((watts / formula.watts - mean) ** 2 for watts in self.rows.column(WATTS))
+        formula.r2 = 1 - squares / max(spread, 1e-9)
         formula.error = math.sqrt(squares / len(self.rows)) / mean
         return formula
 
     def _set_range(self) -> None:
-        suns, celsius = [row[0] for row in self.rows], [row[1] for row in self.rows]
+        suns, celsius = array("f", self.rows.column(SUNS)), array("f", self.rows.column(CELSIUS))
         self.formula.range = [min(suns), max(suns), min(celsius), max(celsius)]
         self.formula.middle_celsius = sum(celsius) / len(celsius)
 
-    def _moments(self, rows: "Sequence[Row]") -> "Generator[None, None, Matrix]":
+    def _moments(self, rows: "Rows") -> "Generator[None, None, Matrix]":
         """The lower half of X'X, with y as the last column. y is what physics leaves over: it is
         small, which keeps the fit right in 32-bit floats.
         """
@@ -94,7 +96,7 @@ class Regression:
             table = [
                 [suns * term for term in formula.terms(suns, celsius)]
                 + [watts / formula.watts - suns * physical_share(celsius)]
-                for suns, celsius, watts, _ in rows[start : start + _ROWS_PER_SLICE]
+                for suns, celsius, watts in rows.readings(start, start + _ROWS_PER_SLICE)
             ]
             yield
             columns = [kernels.vector(column) for column in zip(*table)]
@@ -113,16 +115,18 @@ class Regression:
     def _trim(self) -> "Generator[None, None, float]":
         """Drop the samples that lie far from the fit. Returns the scatter of the rest."""
         formula = self.formula
-        misses = []
-        for suns, celsius, watts, _ in self.rows:
+        misses = array("f")
+        for suns, celsius, watts in self.rows.readings(0, len(self.rows)):
             misses.append(abs(watts - formula.predict(1000 * suns, celsius)) / formula.watts)
             if len(misses) % _ROWS_PER_SLICE == 0:
                 yield
         yield
-        scatter = max(1.4826 * kernels.median_size(kernels.vector(misses)), _LEAST_SCATTER)
+        scatter = max(
+            1.4826 * kernels.ranked(kernels.vector(misses), len(misses) // 2), _LEAST_SCATTER
+        )
         yield
         limit = max(_OUTLIER_SIGMAS * scatter, 0.015)
-        self.rows = [row for row, miss in zip(self.rows, misses) if miss < limit]
+        self.rows = self.rows.where(miss < limit for miss in misses)
         return scatter
 
     def _choose_terms(self, first: "Matrix", second: "Matrix") -> "Generator[None, None, float]":

@@ -1,6 +1,7 @@
 """The kernels in plain Python, for MicroPython images without ulab."""
 
 import math
+from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +14,11 @@ NAME = "plain"
 
 def vector(values: "Sequence[float]") -> "Vector":
     return [float(value) for value in values]
+
+
+def packed(x: "Vector") -> "Vector":
+    """The same values in a quarter of the heap, for a vector that is kept between slices."""
+    return array("d", x)
 
 
 def ramp(first: float, last: float, count: int) -> "Vector":

@@ -28,6 +28,10 @@ def vector(values: "Sequence[float]") -> "Vector":
     return np.array(values, dtype=_FLOAT)
 
 
+def packed(x: "Vector") -> "Vector":
+    return x
+
+
 def ramp(first: float, last: float, count: int) -> "Vector":
     return np.linspace(first, last, num=count)
 

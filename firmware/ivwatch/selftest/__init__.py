@@ -63,7 +63,8 @@ class SelfTest:
 
         ticks_us: list[int] = []
         while len(ticks_us) < _TICKS:
-            if self._step() == 100:  # not a scan, nor a slice of other work
+            # Not a scan, nor a slice of other work. Several inputs fall out of step.
+            if self._step() >= 100 // len(app.inputs):
                 ticks_us.append(meter.last_us)
         self.results = {
             "kernels": kernels.NAME,

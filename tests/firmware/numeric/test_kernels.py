@@ -34,6 +34,7 @@ def test_the_twins_agree(x, random):
         **dict.fromkeys(("add", "subtract", "multiply", "divide", "dot"), (x, y)),
         **dict.fromkeys(("mean", "argmax", "argmin", "median_size", "despike"), (x,)),
         "backwards": (x,),
+        "packed": (x,),
         "rises": (sorted(x) if len(x) % 2 else x,),
     }
     for name, arguments in calls.items():

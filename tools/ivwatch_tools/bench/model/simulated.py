@@ -93,7 +93,7 @@ def gap_to_numpy(log: Any) -> float:
         learning.add(row[IRRADIANCE], row[MODULE], row[POWER], second // 86_400 % 1000)
     regression = Regression(*finish(sound_rows(learning, 0.0)))
     formula = finish(regression.run())
-    suns, celsius, watts, _ = np.array(regression.rows, dtype=np.float64).T
+    suns, celsius, watts = np.array(list(regression.rows.readings(0, len(regression.rows)))).T
     terms = np.array([formula.terms(*pair) for pair in zip(suns, celsius, strict=True)])
     design = suns[:, None] * terms[:, formula.chosen]
     physical = suns * np.array([physical_share(value) for value in celsius])
