@@ -10,9 +10,10 @@ _ADDRESS = 0x40
 _CONFIG, _ADC_CONFIG, _VSHUNT, _VBUS, _DEVICE_ID = 0x00, 0x01, 0x04, 0x05, 0x3F
 _NARROW_RANGE = 0x0010
 _SHUNT_VOLTS_PER_CODE, _BUS_VOLTS_PER_CODE = 78.125e-9, 195.3125e-6
-# Convert bus and shunt in turn without end, 150 us each.
-FAST = 0xB << 12 | 2 << 9 | 2 << 6
-_FAST_US = 400
+# Convert bus and shunt in turn without end: 150 us each, or 16 times 540 and 2074 us.
+_FAST = 0xB << 12 | 2 << 9 | 2 << 6
+_QUIET = 0xB << 12 | 4 << 9 | 6 << 6 | 2
+_FAST_US, QUIET_MS = 400, 43
 
 
 class Ina228:
@@ -21,6 +22,7 @@ class Ina228:
         self._amps_per_code = _SHUNT_VOLTS_PER_CODE / shunt_ohm
         self._word, self._result = bytearray(2), bytearray(3)
         self._set_up = False
+        self._timing = _FAST
 
     def check(self) -> None:
         """A chip that has lost power is back on its wide range, and reads a quarter."""
@@ -29,9 +31,15 @@ class Ina228:
         if self._read_word(_DEVICE_ID) >> 4 != 0x228:
             raise OSError("the current monitor is not an INA228")
         self._write_word(_CONFIG, _NARROW_RANGE)
-        self._write_word(_ADC_CONFIG, FAST)
+        self._write_word(_ADC_CONFIG, self._timing)
         time.sleep_us(_FAST_US)
         self._set_up = True
+
+    def quiet(self, on: bool) -> None:
+        """Takes effect at the next `check`, so that stopping the stage never waits for the bus."""
+        timing = _QUIET if on else _FAST
+        if timing != self._timing:
+            self._timing, self._set_up = timing, False
 
     def volts(self) -> float:
         return self._code(_VBUS) * _BUS_VOLTS_PER_CODE

@@ -3,11 +3,11 @@
 from machine import ADC, I2C, WDT, Pin
 
 from drivers.base import BaseBoard
-from drivers.ina228 import Ina228
+from drivers.ina228 import QUIET_MS, Ina228
 from drivers.ports import Rs485, Terminal
 from drivers.regulator import Regulator
 from drivers.unit import Unit
-from ivwatch.hardware import BoardLimits, Limits
+from ivwatch.hardware import BoardLimits, Limits, ReverseLimits
 
 ENABLE, REVERSE, REFERENCE, SERVICE = 21, 13, 14, 6
 BUS = 4
@@ -39,7 +39,26 @@ class Stage(Regulator):
             settle_ms=6,
             volts_error=0.002,
             amps_error=0.004,
+            reverse=ReverseLimits(
+                max_amps=3.0 if bench else 12.0,
+                max_watts=100.0 if bench else 500.0,
+                quiet_ms=QUIET_MS,
+                amps_error=0.0002,
+            ),
         )
+
+    def enable(self, on: bool) -> None:
+        if not on:  # first, for without it the reference is about to rise
+            self._reverse.value(0)
+            self._monitor.quiet(False)
+        super().enable(on)
+
+    def reverse(self) -> None:
+        self._reverse.value(1)
+
+    def quiet(self, on: bool) -> None:
+        self._monitor.quiet(on)
+        self._monitor.check()
 
     def read(self) -> "tuple[float, float]":
         monitor = self._checked()

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
     from ivwatch.curve.buffer import Curve
     from ivwatch.diagnosis.verdict import Verdict
-    from ivwatch.hardware import Board
+    from ivwatch.hardware import Board, Stage
+    from ivwatch.night import Night
 
 MOST_INPUTS = 4
 WHOLE_BOARD = -1  # in place of an input's index, in the event log
@@ -44,7 +45,7 @@ class App:
         self.keeper = Keeper(board.state_folder)
         self.access = Access(board, self.clock)
         loggers = [self._logger(index) for index in range(len(board.stages))]
-        self.inputs = [Input(stage, settings, log) for stage, log in zip(board.stages, loggers)]
+        self.inputs = [_input(stage, settings, log) for stage, log in zip(board.stages, loggers)]
         self.budget = Budget(board, self.inputs)
         self.monitors = [Monitor(log) for log in loggers]
         self.diaries = [Diary() for _ in loggers]
@@ -52,11 +53,16 @@ class App:
         self.recorders = [Recorder(self, board, index, log) for index, log in enumerate(loggers)]
         self.survey = Survey(board, self.inputs, self.monitors, settings, self.clock)
         self._books = Books(self)
+        self.nights: dict[int, Night] = {}  # by input, for those that can take a dark sweep
+        for index, source in enumerate(self.inputs):
+            if source.limits.reverse:
+                self.nights[index] = _night(self, board, index)
         self.survey.listeners += [self._shelve, self._books.hear]
         self.ports = Ports(self, board)
         # Work that may fail without harm to control. Each call does one slice, and returns True
         # if another is ready at once.
         self.tasks: list[Callable[[], bool]] = [self.survey.step, self._record, self._books.step]
+        self.tasks += [night.step for night in self.nights.values()]
         self._quick_tasks = (self.ports.console.step,) if self.ports.console else ()
         self.tasks += self._quick_tasks
         self._slices_due = self._worked = True
@@ -126,6 +132,8 @@ class App:
         """After a repair: learn this input's baseline and power model again."""
         self.survey.recommission(index, "commanded")
         self.recorders[index].relearn()
+        if index in self.nights:
+            self.nights[index].relearn()
         self.shelves[index].judged = self.shelves[index].judged_at_s = None
 
     def log(self, kind: str, detail: str, index: int = WHOLE_BOARD) -> None:
@@ -156,6 +164,8 @@ class App:
     def _shelve(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
         self.shelves[index].put(curve, verdict, self.monitors[index].baseline, self.clock.now_s())
         self.recorders[index].hear(curve, verdict)
+        if index in self.nights:
+            self.nights[index].hear(curve, verdict)
 
     def _record(self) -> bool:
         for recorder in self.recorders:  # noqa: SIM110, for a generator would allocate at each step
@@ -204,6 +214,20 @@ class App:
 
     def _logger(self, index: int) -> "Callable[[str, str], None]":
         return lambda kind, detail: self.log(kind, detail, index)
+
+
+def _input(stage: "Stage", settings: Settings, log: "Callable[[str, str], None]") -> Input:
+    if not stage.limits.reverse:
+        return Input(stage, settings, log)
+    from ivwatch.control.reversible import ReversibleInput
+
+    return ReversibleInput(stage, settings, log)
+
+
+def _night(app: App, board: "Board", index: int) -> "Night":
+    from ivwatch.night import Night
+
+    return Night(app, board, index)
 
 
 def _describe(error: Exception) -> str:

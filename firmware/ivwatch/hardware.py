@@ -19,6 +19,15 @@ if TYPE_CHECKING:
         def read(self) -> tuple[float, float]:
             """The input's volts and amperes, sampled together."""
 
+    class ReversibleStage(Stage, Protocol):
+        """One whose limits have `reverse`. `enable(False)` also undoes both of these."""
+
+        def reverse(self) -> None:
+            """Let current flow into the module too, at any voltage from zero. It reads negative."""
+
+        def quiet(self, on: bool) -> None:
+            """Take `quiet_ms` over each reading, for the finest resolution. `read` never waits."""
+
     class Port(Protocol):
         """A byte stream that never blocks, as `machine.UART` with no timeout."""
 
@@ -102,6 +111,19 @@ class Nameplate:
         self.module_converter = module_converter
 
 
+class ReverseLimits:
+    """What a bidirectional stage may feed into its module at night."""
+
+    def __init__(
+        self, *, max_amps: float, max_watts: float, quiet_ms: int, amps_error: float
+    ) -> None:
+        if not (max_amps > 0 and max_watts > 0 and 0 < quiet_ms <= 1000 and amps_error > 0):
+            raise ValueError("reverse limits need values above 0, and quiet_ms up to 1000")
+        self.max_amps, self.max_watts = max_amps, max_watts
+        self.quiet_ms = quiet_ms
+        self.amps_error = amps_error  # the noise, or else the step, of a quiet reading
+
+
 class Limits:
     """A stage's fixed data. No setting changes it."""
 
@@ -118,6 +140,7 @@ class Limits:
         volts_error: float = 0.0,
         amps_error: float = 0.0,
         gain_error: float = 0.0,
+        reverse: "ReverseLimits | None" = None,
     ) -> None:
         if not 0 < min_volts < start_volts < max_volts:
             raise ValueError("limits need 0 < min_volts < start_volts < max_volts")
@@ -133,6 +156,7 @@ class Limits:
         self.volts_error = volts_error  # the largest step error of each converter
         self.amps_error = amps_error
         self.gain_error = gain_error  # how far their reference may move in a sweep, as a share
+        self.reverse = reverse
         self.some_amps = 0.05 * max_amps + 6 * amps_error  # more than offset and noise explain
         self.top_volts = max(0.98 * max_volts, start_volts)  # commands stay clear of the trip
 

@@ -27,6 +27,8 @@ class BoardOptions(Table):
     reference_sag: float = Field(default=0.0, ge=0, le=0.1)  # at the lowest input voltage
     max_watts: float | None = Field(default=None, gt=0)
     module_converter: bool = False  # only adds SunSpec model 502
+    bidirectional: bool = False  # a module converter that takes dark sweeps
+    dark_noise_ma: float = Field(default=0.2, gt=0, le=1000)  # of its slow readings
     first_tick_ms: int = Field(default=0, ge=0)  # the millisecond counter at power-up
 
 

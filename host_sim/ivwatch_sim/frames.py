@@ -1,12 +1,12 @@
 """The array through time: solved curves at moments, and the energy that they hold."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ivwatch_sim.physics.array import DARK_IRRADIANCE, Array, IVTable
+from ivwatch_sim.physics.array import DARK_IRRADIANCE, NO_OUTPUT, Array, IVTable
 from ivwatch_sim.physics.faults import MovingShadow
 from ivwatch_sim.physics.modules import module_type
 from ivwatch_sim.physics.weather import conditions
@@ -27,7 +27,11 @@ class Frame:
 
     def packed(self, index: int) -> list[Any]:
         table = self.tables[index]
-        return [self.ms, self.irradiance, self.temperature, table.voc, pack(table.current)]
+        fields = [self.ms, self.irradiance, self.temperature, table.voc, pack(table.current)]
+        dark = table.dark
+        if dark:
+            fields += [pack(dark.voltage), dark.current[0], dark.current[-1], dark.stray_amps]
+        return fields
 
 
 def available_joules(early: Frame, late: Frame, index: int) -> float:
@@ -70,6 +74,11 @@ def scenario_frames(scenario: Scenario) -> Iterator[Frame]:
             array.table(irradiance, celsius, state)
             for array, state in zip(arrays, states, strict=True)
         )
+        if scenario.board.bidirectional and irradiance < DARK_IRRADIANCE:
+            tables = tuple(
+                replace(NO_OUTPUT, dark=array.dark_table(celsius, state))
+                for array, state in zip(arrays, states, strict=True)
+            )
         yield Frame(int(ms), irradiance, celsius, tables)
 
 

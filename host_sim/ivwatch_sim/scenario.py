@@ -81,6 +81,8 @@ class Scenario(Table):
             raise ValueError("end_h must come after start_h")
         if seconds / self.frame_period_s > _MOST_FRAMES:
             raise ValueError(f"over {_MOST_FRAMES:,} frames: raise frame_s or shorten the run")
+        if self.board.bidirectional and self.array.modules * self.array.strings > 1:
+            raise ValueError("a bidirectional board has one module: set modules = 1 in [array]")
         substrings = module_type(self.array.module).substrings
         for number, fault in enumerate(self.fault, 1):
             for what, named, count in (

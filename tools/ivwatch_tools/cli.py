@@ -12,6 +12,7 @@ from ivwatch import __version__
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.options.board import add_board_commands
 from ivwatch_tools.options.device import add_device_commands
+from ivwatch_tools.options.lab import add_lab_commands
 from ivwatch_tools.options.offline import add_offline_commands
 from ivwatch_tools.terminal import BAD_INPUT, NO_ANSWER, NoAnswer, say
 
@@ -56,4 +57,5 @@ def parser() -> argparse.ArgumentParser:
     add_offline_commands(command)
     add_device_commands(command)
     add_board_commands(command)
+    add_lab_commands(commands.add_parser("lab", help="laboratory methods, on files"))
     return root

@@ -17,6 +17,7 @@ _HELP = (
     "status           power, verdicts and alarms",
     "sweep            sweep every input now",
     "curve [INPUT]    the newest curve, as volts,amperes",
+    "dark             the last dark sweep's mode and indicators",
     "events           the event log",
     "get [NAME]       the settings",
     "set NAME VALUE   change one; 'set relearn INPUT' erases a baseline",
@@ -36,7 +37,7 @@ class Answers:
             return
         command, first, rest = words[0].lower(), words[1], words[2].strip()
         try:
-            if command in ("status", "events", "curve", "get"):
+            if command in ("status", "events", "curve", "get", "dark"):
                 yield from getattr(self, "_" + command)(first)
             elif command in ("sweep", "unlock", "set"):
                 name = first if command == "set" else command
@@ -62,8 +63,24 @@ class Answers:
             yield f"  commissioning {now['Progress']} %; power model {now['Phase']}"
             if now["Note"]:
                 yield "  " + now["Note"]
+            if index in self._app.nights:
+                yield "  dark I-V: " + self._app.nights[index].mode
             for alarm in self._app.monitors[index].alarms.as_list():
                 yield f"  ALARM {alarm['summary']}. {alarm['action']}"
+
+    def _dark(self, _: str) -> "Iterator[str]":
+        if not self._app.nights:
+            yield "error: this converter is not bidirectional"
+            return
+        from ivwatch.diagnosis.modes import evidence
+
+        for index, night in self._app.nights.items():
+            yield f"input {index + 1}: {night.mode}" + (f"; {night.note}" if night.note else "")
+            for name in ("ff_dark", "vd_max", "rs_ld_ohm", "jloss_a", "jloss_b", "superposed_w"):
+                value = night.latest.get(name)
+                yield f"  {name} " + ("undefined" if value is None else f"{value:.4g}")
+            for sentence in evidence(night.changes) if night.changes else ():
+                yield "  " + sentence
 
     def _events(self, _: str) -> "Iterator[str]":
         now_s = self._app.clock.now_s()

@@ -23,6 +23,7 @@ SETTINGS = (
     "remote_control",
     "utc_offset_min",
     "power_limit_w",
+    "cells",
 )
 SWEEP_GAP_S = 30
 _REMOTE = ("clock", "power_limit_w")

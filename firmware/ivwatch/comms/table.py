@@ -1,4 +1,4 @@
-"""The register map. The firmware, the host tools, model_64900.json and docs/registers.md all come
+"""The register map. The firmware, the host tools, the models' JSON and docs/registers.md all come
 from this table. Registers that have been released never move: new ones take the place of a pad.
 
 A point is (name, type, scale, units, meaning); a scale is a power of ten or a scale factor's name.
@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     Group = tuple[str, int | str, tuple[Point, ...], tuple[Any, ...]]
 
 BASE = 40_000
-VENDOR_ID = 64_900  # provisional: SunSpec has not assigned it
-EVENTS, POINTS, EXPECTED_POINTS, DAYS = 32, 128, 16, 60
+VENDOR_ID, DARK_ID = 64_900, 64_901  # provisional: SunSpec has not assigned them
+EVENTS, POINTS, EXPECTED_POINTS, DAYS, DARK_POINTS = 32, 128, 16, 60, 80
 
 # A symbol's value, or its bit, is its place. Add only at the end.
 VERDICTS = ("undefined", "no", "yes")
@@ -32,7 +32,9 @@ ALARMS = (
     "lagging",
     "power_loss",
     "sensor_fault",
+    "damage",
 )
+MODES = ("undefined", "none", "optical", "circuit", "cracks", "pid")
 EVENT_KINDS = (
     "other",
     "boot",
@@ -48,6 +50,7 @@ EVENT_KINDS = (
     "unlocked",
     "refused",
     "storage",
+    "dark",
 )
 # fault: the stem of its verdict's and its score's points
 FAULT_POINTS = {
@@ -64,6 +67,7 @@ SYMBOLS: "dict[str, tuple[str, ...]]" = {
     "Alarms": ALARMS,
     "Cause": ALARMS,
     "Kind": EVENT_KINDS,
+    "Mode": MODES,
 }
 for _stem in FAULT_POINTS.values():
     SYMBOLS[_stem] = VERDICTS
@@ -83,6 +87,7 @@ WRITABLE = {
     "Remote": "remote_control",
     "UtcOffset": "utc_offset_min",
     "Name": "name",
+    "Cells": "cells",
     "InName": "input_name",
 }
 
@@ -158,7 +163,8 @@ _DEVICE: "tuple[Point, ...]" = (
     ("Remote", "uint16", 0, "", "1 opens Clock and WLim without a code"),
     ("UtcOffset", "int16", 0, "min", "Local time less UTC"),
     ("Name", "string16", 0, "", "The device's name"),
-    ("Spare", "pad8", 0, "", ""),
+    ("Cells", "uint16", 0, "", "In series in a module, for dark I-V; 0 to judge by Voc"),
+    ("Spare", "pad7", 0, "", ""),
 )
 _EVENT: "tuple[Point, ...]" = (
     ("Seq", "uint32", 0, "", "Number"),
@@ -223,6 +229,38 @@ _DAY: "tuple[Point, ...]" = (
     ("Wh", "uint32", 0, "Wh", "Energy"),
     ("LostWh", "uint32", 0, "Wh", "Energy lost to faults"),
 )
+_NIGHT: "tuple[Point, ...]" = (
+    ("Mode", "enum16", 0, "", "Of the damage, by the last dark sweep"),
+    ("Tms", "uint32", 0, "Secs", "Clock at that sweep"),
+    ("DarkCells", "uint16", 0, "", "Cells in series, as set or judged"),
+    ("DarkT", "int16", -1, "C", "The module's temperature then; all below is at 25 C"),
+    ("Pmax", "uint16", -1, "W", "Maximum power"),
+    ("Isc", "uint16", -3, "A", "At one sun; needs an irradiance sensor"),
+    ("FF", "uint16", -4, "", "Fill factor"),
+    ("SupW", "uint16", -1, "W", "Power by superposition"),
+    ("FFDark", "uint16", -4, "", "Dark fill factor"),
+    ("VdMax", "uint16", -2, "V", "Dark voltage at Isc"),
+    ("RsLd", "int16", -3, "Ohm", "Light-dark series resistance"),
+    ("LogJA", "int16", -3, "", "Common logarithm of JLoss-A in amperes"),
+    ("LogJB", "int16", -3, "", "The same of JLoss-B"),
+    ("DPmax", "int16", -2, "Pct", "Change since commissioning"),
+    ("DIsc", "int16", -2, "Pct", "Change"),
+    ("DFF", "int16", -2, "Pct", "Change"),
+    ("DSupW", "int16", -2, "Pct", "Change"),
+    ("DFFDark", "int16", -2, "Pct", "Change"),
+    ("DVdMax", "int16", -2, "Pct", "Change"),
+    ("DRsLd", "int16", -1, "Pct", "Change"),
+    ("DLogJA", "int16", -3, "", "Change"),
+    ("DLogJB", "int16", -3, "", "Change"),
+    ("Note", "string32", 0, "", "Why the last try gave no result"),
+    ("DarkSpare", "pad8", 0, "", ""),
+)
+_DARK_POINT: "tuple[Point, ...]" = (
+    ("V", "uint32", -4, "V", "The last dark curve"),
+    ("A", "uint32", -6, "A", "Its forward current"),
+    ("V0", "uint32", -4, "V", "That of commissioning"),
+    ("A0", "uint32", -6, "A", "Its forward current"),
+)
 
 MODELS: "dict[int, Group]" = {
     1: ("common", 1, _COMMON, ()),
@@ -249,5 +287,11 @@ MODELS: "dict[int, Group]" = {
                 ),
             ),
         ),
+    ),
+    DARK_ID: (
+        "ivwatch_dark",
+        1,
+        _DEVICE[:1],
+        (("night", "N", _NIGHT, (("dark", DARK_POINTS, _DARK_POINT, ()),)),),
     ),
 }

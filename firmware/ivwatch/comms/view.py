@@ -1,7 +1,7 @@
 """The firmware's state by the names of the register table. Modbus and the console both read it."""
 
 from ivwatch import __version__
-from ivwatch.comms.table import EVENT_KINDS, FAULT_POINTS, VENDOR_ID
+from ivwatch.comms.table import DARK_ID, EVENT_KINDS, FAULT_POINTS, VENDOR_ID
 from ivwatch.control.input import FAULT, SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.alarms import POWER_LOSS
 from ivwatch.diagnosis.verdict import UNDEFINED
@@ -42,6 +42,7 @@ class View:
         if read_sensor(board.temperature) is not None:
             self.model_ids.append(303)
         self.model_ids += [502, VENDOR_ID] if board.nameplate.module_converter else [VENDOR_ID]
+        self.model_ids += [DARK_ID] if app.nights else []
         limits = [source.limits for source in app.inputs]
         amps = _scale_for(max(each.max_isc for each in limits))
         volts = _scale_for(max(each.max_volts for each in limits))
@@ -124,6 +125,7 @@ class View:
             Remote=settings.remote_control,
             UtcOffset=settings.utc_offset_min,
             Name=settings.name,
+            Cells=settings.cells,
         )
 
     def _event(self, _: int, slot: int) -> "Values":
@@ -202,6 +204,15 @@ class View:
 
     def _day(self, index: int, days_back: int) -> "Values":
         return self._app.diaries[index].entry(days_back)
+
+    def _ivwatch_dark(self, *_: int) -> "Values":
+        return {"N": self.inputs}
+
+    def _night(self, index: int, _: int) -> "Values":
+        return self._app.nights[index].values() if index in self._app.nights else {}
+
+    def _dark(self, index: int, place: int) -> "Values":
+        return self._app.nights[index].point(place) if index in self._app.nights else {}
 
     def _live(self, index: int) -> "Values":
         source = self._app.inputs[index]

@@ -52,6 +52,22 @@ ADVICE = {
         "Sensor fault",
         "Check the sensor's mounting and cable. Power loss is not judged until it is mended.",
     ),
+    "damage": ("Module damage", "Look again after the next night."),
+    "optical": (
+        "An optical loss",
+        "The cells and their circuit are sound. Clean the glass, and look for shade, browning or "
+        "delamination.",
+    ),
+    "circuit": (
+        "A damaged circuit",
+        "Find the warm ribbon, solder joint or connector with a thermal camera, and replace the "
+        "module if it is inside: a bad joint can arc.",
+    ),
+    "cracks": (
+        "Cracked cells",
+        "Take an electroluminescence picture for the warranty claim, and look for what loads the "
+        "module: snow, wind or its clamps.",
+    ),
     "lagging": (
         "Lagging input",
         "Compare this input's modules with the others: look for dirt, a blown fuse or new shade.",

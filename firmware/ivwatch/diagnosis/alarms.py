@@ -19,6 +19,7 @@ SOILING = "soiling"
 LAGGING = "lagging"
 POWER_LOSS = "power_loss"
 SENSOR_FAULT = "sensor_fault"
+DAMAGE = "damage"
 
 # How many more sweeps must be for an alarm than against it to raise it, or the reverse to clear it.
 SWEEPS_TO_LATCH = {
@@ -33,6 +34,7 @@ SWEEPS_TO_LATCH = {
     LAGGING: 12,
     POWER_LOSS: 1,  # the power model latches these two itself
     SENSOR_FAULT: 1,
+    DAMAGE: 2,  # nights
 }
 
 

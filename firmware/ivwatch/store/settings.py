@@ -12,6 +12,7 @@ RANGES = {
     "sweep_interval_s": (10, 86_400),  # or 0, for no sweeps
     "commissioning_sweeps": (10, 2_000),
     "learning_days": (1, 366),
+    "cells": (12, 144),  # or 0, to judge by Voc
     "step_permille": (1, 50),
     "unit": (1, 247),
     "remote_control": (0, 1),
@@ -31,6 +32,7 @@ class Settings:
         self.sweep_interval_s = 600
         self.commissioning_sweeps = 96
         self.learning_days = 14  # of the power model
+        self.cells = 0  # in series in the module, for dark I-V
         self.step_permille = 4  # P&O's step, in thousandths of Voc
         self.unit: int | None = None  # the board's own address, until one is set
         self.remote_control = 0
@@ -60,6 +62,6 @@ def check(name: str, value: object) -> None:
         raise ValueError(f"unknown setting '{name}'; there are {', '.join(Settings.STATE)}")
     elif not (value is None and name == "power_limit_w"):
         lowest, highest = RANGES[name]
-        off = value == 0 and name == "sweep_interval_s"
+        off = value == 0 and name in ("sweep_interval_s", "cells")
         if type(value) is not int or not (off or lowest <= value <= highest):
             raise ValueError(f"{name} must be a whole number from {lowest} to {highest}")

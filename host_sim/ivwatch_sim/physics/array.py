@@ -7,17 +7,28 @@ from numpy.typing import NDArray
 
 from ivwatch_sim.physics.cell import (
     Floats,
+    Kinds,
     cell_voltages,
     recombination_for,
     recombination_growth,
 )
-from ivwatch_sim.physics.modules import ModuleType
+from ivwatch_sim.physics.modules import CellParameters, ModuleType
 
 BYPASS_VOLTS = -0.5
 TABLE_POINTS = 400
 DARK_IRRADIANCE = 0.5
+_DARK_CURRENTS = np.geomspace(1e-6, 2.5, 500)  # of Isc
 _LIGHT_STEP = 0.002  # cells this close in photocurrent are solved once
 _BELOW_PLATEAU = 1 - np.geomspace(3e-4, 0.25, 36)
+
+
+@dataclass(frozen=True)
+class DarkTable:
+    """Voltage at forward currents that rise by equal ratios."""
+
+    current: Floats
+    voltage: Floats
+    stray_amps: float  # what light that falls at night generates
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,7 @@ class IVTable:
 
     voc: float
     current: Floats
+    dark: "DarkTable | None" = None  # at night, for a board that can feed the array
 
     @property
     def voltage(self) -> Floats:
@@ -46,9 +58,13 @@ class ArrayState:
     light: Floats  # each cell's share of the plane's irradiance
     shunt: Floats  # added conductance, in Isc/Voc of a sound cell at STC
     recombination: Floats  # added second diode, as its share of Isc at the knee at STC
+    cut_off: Floats  # share of the area that lies behind a crack
+    crack_drop: Floats  # volts that this piece's current at STC would take to cross the crack
+    ribbon: Floats  # added series resistance, in a sound cell's own
     shorted: NDArray[np.bool_]  # string, module, substring
     series_ohm: Floats  # per string
     connected: NDArray[np.bool_]  # per string
+    stray_light: float = 0.0  # W/m2 at night
 
 
 class Array:
@@ -74,6 +90,9 @@ class Array:
             light=np.ones(self._shape),
             shunt=np.zeros(self._shape),
             recombination=np.zeros(self._shape),
+            cut_off=np.zeros(self._shape),
+            crack_drop=np.zeros(self._shape),
+            ribbon=np.zeros(self._shape),
             shorted=np.zeros(self._shape[:3], dtype=bool),
             series_ohm=np.zeros(self.strings),
             connected=np.ones(self.strings, dtype=bool),
@@ -89,25 +108,50 @@ class Array:
         ]
         return parallel(strings) if strings else NO_OUTPUT
 
+    def dark_table(self, celsius: float, state: ArrayState | None = None) -> DarkTable:
+        """The first string, forward biased."""
+        state = state or self.sound_state()
+        cell = self.module.cell(1000.0, celsius)
+        forward = self._stc.photocurrent * _DARK_CURRENTS[::-1]
+        volts, amps = self._solve(0, cell, np.zeros(self._shape[1:]), -forward, state)
+        stray_amps = self.module.isc * state.stray_light / 1000
+        return DarkTable(-amps[::-1], volts[::-1] + 1e4 * (not state.connected[0]), stray_amps)
+
     def _string(
         self, index: int, irradiance: float, celsius: float, state: ArrayState
     ) -> tuple[Floats, Floats]:
+        cell = self.module.cell(irradiance, celsius)
+        light = np.round(state.light[index] * self._quality[index] / _LIGHT_STEP) * _LIGHT_STEP
+        weakest = light * (1 - state.cut_off[index])
+        return self._solve(
+            index, cell, light, cell.photocurrent * _current_grid(light, weakest), state
+        )
+
+    def _solve(
+        self,
+        index: int,
+        cell: CellParameters,
+        light: Floats,
+        chain_current: Floats,
+        state: ArrayState,
+    ) -> tuple[Floats, Floats]:
         """One string's voltage (falling) at rising currents."""
         module = self.module
-        cell = module.cell(irradiance, celsius)
-        light = np.round(state.light[index] * self._quality[index] / _LIGHT_STEP) * _LIGHT_STEP
-        shunt, recombination = state.shunt[index].ravel(), state.recombination[index].ravel()
-        first, counts = _count_kinds(light, shunt, recombination)
-        chain_current = cell.photocurrent * _current_grid(light)
+        flaws = (state.shunt, state.recombination, state.cut_off, state.crack_drop)
+        shunt, recombination, cut_off, crack_drop = (flaw[index].ravel() for flaw in flaws)
+        damage = shunt + np.pi * recombination + np.e * cut_off + np.sqrt(2) * crack_drop
+        first, counts = _count_kinds(light, damage)
         cell_siemens = self._stc.photocurrent * module.cells_in_series / module.voc
         knee_amps = recombination_for(self._stc, 1.0) * recombination_growth(cell.kelvin)
-        chains = counts @ cell_voltages(
-            cell,
+        kinds = Kinds(
             light.ravel()[first],
             shunt[first] * cell_siemens,
             recombination[first] * knee_amps,
-            chain_current,
+            cut_off[first],
+            crack_drop[first] / (np.maximum(cut_off[first], 1e-9) * self._stc.photocurrent),
         )
+        ribbon_ohm = state.ribbon[index].sum(axis=-1).reshape(-1, 1) * cell.series_ohm
+        chains = counts @ cell_voltages(cell, kinds, chain_current) - ribbon_ohm * chain_current
         current = chain_current * module.halves
         if module.halves == 2:
             pairs = zip(chains[::2], chains[1::2], strict=True)
@@ -131,20 +175,18 @@ def parallel(strings: list[tuple[Floats, Floats]]) -> IVTable:
     return IVTable(voc, current)
 
 
-def _count_kinds(
-    light: Floats, shunt: Floats, recombination: Floats
-) -> tuple[NDArray[np.intp], Floats]:
+def _count_kinds(light: Floats, damage: Floats) -> tuple[NDArray[np.intp], Floats]:
     """One cell of each distinct kind, and how many of each kind every chain holds."""
-    key = light.ravel() + 1j * (shunt + np.pi * recombination)
+    key = light.ravel() + 1j * damage
     _, first, kind = np.unique(key, return_index=True, return_inverse=True)
     chain = np.arange(light.size) // light.shape[-1]
     counts = np.bincount(chain * len(first) + kind, minlength=(chain[-1] + 1) * len(first))
     return first, counts.reshape(-1, len(first)).astype(float)
 
 
-def _current_grid(light: Floats) -> Floats:
+def _current_grid(light: Floats, weakest: Floats) -> Floats:
     """Shares of full photocurrent, dense below each level at which a chain runs out of light."""
-    levels = np.unique(np.round(light.min(axis=-1).mean(axis=-1), 2)) + 0.005
+    levels = np.unique(np.round(weakest.min(axis=-1).mean(axis=-1), 2)) + 0.005
     top = max(float(light.max()), 0.01) * 1.01
     return np.unique(
         np.concatenate(

@@ -1,5 +1,7 @@
 """The two-diode cell with reverse breakdown (Bishop 1988), for many cells at once."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,30 +23,42 @@ _KNEE = 0.85
 
 _REVERSE = BREAKDOWN_VOLTS * (1 - np.geomspace(0.004, 0.98, 24))
 _FORWARD = np.concatenate([np.linspace(0, 0.6, 24, endpoint=False), np.linspace(0.6, 1.1, 140)])
+_DARK_FORWARD = np.linspace(0, 1.15, 900)  # JLoss magnifies any ripple in the slope
 
 
-def cell_voltages(
-    cell: CellParameters, light: Floats, shunt: Floats, recombination: Floats, current: Floats
-) -> Floats:
-    """Terminal voltage of each kind of cell (rows) at each current (columns).
+@dataclass(frozen=True)
+class Kinds:
+    """Cells that differ, one value for each."""
 
-    `light` is each kind's share of full light, `shunt` its added conductance in siemens and
-    `recombination` its added second-diode saturation current in amperes.
-    """
-    junction = np.concatenate([_REVERSE, _FORWARD * open_circuit_volts(cell)])
+    light: Floats  # share of full light
+    shunt: Floats  # added conductance, in siemens
+    recombination: Floats  # added second-diode saturation current, in amperes
+    cut_off: Floats  # share of the area that lies behind a crack
+    crack_ohm: Floats
+
+
+def cell_voltages(cell: CellParameters, kinds: Kinds, current: Floats) -> Floats:
+    """Terminal voltage of each kind of cell (rows) at each current (columns)."""
+    forward = _FORWARD if kinds.light.any() else _DARK_FORWARD
+    junction = np.concatenate([_REVERSE, forward * open_circuit_volts(cell)])
     avalanche = 1 + _BREAKDOWN_FRACTION * (1 - junction / BREAKDOWN_VOLTS) ** -_BREAKDOWN_EXPONENT
-    conductance = np.maximum(light, _DARK_SHUNT_SHARE) / cell.shunt_ohm + shunt
-    second_diode = recombination + recombination_for(cell, _SOUND_RECOMBINATION)
-    lost = (
+    conductance = np.maximum(kinds.light, _DARK_SHUNT_SHARE) / cell.shunt_ohm + kinds.shunt
+    second_diode = kinds.recombination + recombination_for(cell, _SOUND_RECOMBINATION)
+    taken = (
         cell.saturation_current * np.expm1(junction / cell.diode_volts)
         + np.outer(second_diode, np.expm1(junction / (2 * VOLTS_PER_KELVIN * cell.kelvin)))
         + np.outer(conductance, junction * avalanche)
+        - kinds.light[:, None] * cell.photocurrent
     )
-    spare = light[:, None] * cell.photocurrent - current
-    volts = np.array(
-        [np.interp(row, loss, junction) for row, loss in zip(spare, lost, strict=True)]
-    )
-    return np.asarray(volts - current * cell.series_ohm)
+    volts = np.empty((len(taken), len(current)))
+    for row, (amps, share) in enumerate(zip(taken, kinds.cut_off, strict=True)):
+        if share:  # two cells in parallel, one of them behind the crack
+            terminal = junction + amps * cell.series_ohm
+            behind = np.interp(terminal, terminal + share * amps * kinds.crack_ohm[row], amps)
+            volts[row] = np.interp(-current, (1 - share) * amps + share * behind, terminal)
+        else:
+            volts[row] = np.interp(-current, amps, junction) - current * cell.series_ohm
+    return volts
 
 
 def open_circuit_volts(cell: CellParameters) -> float:

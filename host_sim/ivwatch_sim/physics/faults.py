@@ -1,11 +1,14 @@
 """What can be done to an array. Times are hours from the first midnight; indices count from 1."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from ivwatch_sim.physics.array import ArrayState
+from ivwatch_sim.physics.array import DARK_IRRADIANCE, ArrayState
+from ivwatch_sim.physics.cell import Floats
 from ivwatch_sim.schema import Table
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -155,6 +158,73 @@ class Pid(BaseFault):
         return f"PID shunts the cells in {100 * self.reach:.0f} % of the string"
 
 
+class CellDamage(BaseFault):
+    """Damage to some cells of each of these modules, spread evenly over its substrings."""
+
+    modules: Modules = Field(default_factory=lambda: [1])
+    cells: Index = 12
+
+    def damaged(self, values: Floats) -> Iterator[tuple[Floats, NDArray[np.intp]]]:
+        """Each module's values, flat, and the places of the damaged cells in them."""
+        for module in set(self.modules):
+            flat = values[self.string - 1, module - 1].reshape(-1)
+            count = min(self.cells, len(flat))
+            yield flat, np.arange(count) * len(flat) // count
+
+    def modules_touched(self) -> list[int]:
+        return self.modules
+
+
+class CrackedCells(CellDamage):
+    """The pieces differ in size, up to `area`. Their new edges recombine and leak."""
+
+    kind: Literal["cracked_cells"]
+    area: float = Field(default=0.25, gt=0, le=0.9)
+    drop: float = Field(default=0.3, ge=0, le=1e4)  # as `ArrayState.crack_drop`
+    recombination: float = Field(default=0.03, ge=0, le=100)
+    shunt: float = Field(default=0.005, ge=0, le=100)
+
+    def apply(self, state: ArrayState, hours: float) -> None:
+        strength = self.strength(hours)
+        for flat, places in self.damaged(state.cut_off):
+            flat[places] = self.area * np.array([1.0, 0.5, 0.75, 0.25])[np.arange(len(places)) % 4]
+        for values, added in (
+            (state.crack_drop, self.drop),
+            (state.recombination, self.recombination),
+            (state.shunt, self.shunt),
+        ):
+            for flat, places in self.damaged(values):
+                flat[places] += strength * added
+
+    def describe(self) -> str:
+        return f"{self.cells} cells crack in {_name_modules(self.modules)}"
+
+
+class CutRibbons(CellDamage):
+    kind: Literal["cut_ribbons"]
+    share: float = Field(default=2 / 3, gt=0, le=0.95)  # of each such cell's ribbons
+
+    def apply(self, state: ArrayState, hours: float) -> None:
+        for flat, places in self.damaged(state.ribbon):
+            flat[places] += self.strength(hours) * self.share / (1 - self.share)
+
+    def describe(self) -> str:
+        return f"ribbons break on {self.cells} cells of {_name_modules(self.modules)}"
+
+
+class StrayLight(BaseFault):
+    """A lamp at night."""
+
+    kind: Literal["stray_light"]
+    irradiance: float = Field(default=0.2, gt=0, lt=DARK_IRRADIANCE)
+
+    def apply(self, state: ArrayState, hours: float) -> None:
+        state.stray_light += self.irradiance * self.strength(hours)
+
+    def describe(self) -> str:
+        return "a lamp shines on the array"
+
+
 class OpenString(BaseFault):
     kind: Literal["open_string"]
 
@@ -184,7 +254,16 @@ class ShortedBypass(BaseFault):
 
 
 Fault = Annotated[
-    MovingShadow | Cover | Soiling | SeriesResistance | Pid | OpenString | ShortedBypass,
+    MovingShadow
+    | Cover
+    | Soiling
+    | SeriesResistance
+    | Pid
+    | OpenString
+    | ShortedBypass
+    | CrackedCells
+    | CutRibbons
+    | StrayLight,
     Field(discriminator="kind"),
 ]
 

@@ -1,6 +1,6 @@
 """The virtual board. The firmware gets only what converters and sensors would give it."""
 
-from ivwatch.hardware import BoardLimits, Limits, Nameplate
+from ivwatch.hardware import BoardLimits, Limits, Nameplate, ReverseLimits
 from ivwatch_sim.target.ports import VirtualPort
 
 TYPE_CHECKING = False
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
     from ivwatch_sim.target.converter import Converter
 
+_VOLTS_NOISE, _QUICK_NOISE, _QUICK_AMPS_NOISE = 0.0002, 8, 0.0025
 _WIDE_CODES = 1024  # an RP2040 has a wide step in the middle of each quarter of its range
 
 
@@ -69,11 +70,52 @@ class VirtualStage:
         return self._voltmeter.read(volts), self._ammeter.read(amps)
 
 
+class BidirectionalStage(VirtualStage):
+    """At night it reads through a fine, signed monitor, which has an offset."""
+
+    def __init__(self, converter: "Converter", design: "dict[str, Any]", noise: Noise) -> None:
+        super().__init__(converter, design, noise)
+        self._draw = noise.draw
+        self._noise_amps: float = design["dark_noise_ma"] / 1000
+        self._quiet = False
+        self.limits.reverse = ReverseLimits(
+            max_amps=design["limits"]["max_amps"],
+            max_watts=1.3 * design["limits"]["max_watts"],
+            quiet_ms=40,
+            amps_error=self._noise_amps,
+        )
+
+    def enable(self, on: bool) -> None:
+        super().enable(on)
+        if not on:
+            self._converter.reversed = self._quiet = False
+
+    def reverse(self) -> None:
+        self._converter.reversed = True
+
+    def quiet(self, on: bool) -> None:
+        self._quiet = on
+
+    def read(self) -> "tuple[float, float]":
+        converter = self._converter
+        if not (converter.reversed or self._quiet):
+            return super().read()
+        volts = (
+            converter.volts
+            if converter.reversed
+            else converter.volts or converter.source.dark_voc()
+        )
+        volts += _VOLTS_NOISE * (1 if self._quiet else _QUICK_NOISE) * self._draw()
+        noise = self._noise_amps if self._quiet else max(self._noise_amps, _QUICK_AMPS_NOISE)
+        return volts, converter.drawn_amps + 2 * self._noise_amps + noise * self._draw()
+
+
 class VirtualBoard:
     def __init__(
         self, converters: "Sequence[Converter]", design: "dict[str, Any]", noise: Noise
     ) -> None:
-        self.stages = tuple(VirtualStage(converter, design, noise) for converter in converters)
+        stage = BidirectionalStage if design["bidirectional"] else VirtualStage
+        self.stages = tuple(stage(converter, design, noise) for converter in converters)
         self._source = converters[0].source
         self._sensors = design["sensors"]
         self._noise = noise
@@ -88,7 +130,7 @@ class VirtualBoard:
             f"SIM-{unit:04}",
             unit=unit,
             unlock_code=design["unlock_code"],
-            module_converter=design["module_converter"],
+            module_converter=design["module_converter"] or design["bidirectional"],
         )
         self.bus_port = VirtualPort() if design["ports"] else None
         self.console_port = VirtualPort() if design["ports"] else None

@@ -20,19 +20,24 @@ class Converter:
         self._loop_s: float = design["loop_ms"] / 1000
         self._most_amps: float = design["peak_amps"]
         self._long_ms: float = 20 * design["loop_ms"]
-        self.enabled = False
-        self._target = self._bus_volts
+        self.enabled = self.reversed = False
+        self._target = self._wanted = self._bus_volts
         self.volts = 0.0
         self.drawn_amps = 0.0  # through the inductor, where the board measures
         self._watts = 0.0
         self.joules = 0.0  # from the array
 
     def command(self, volts: float) -> None:
+        self._wanted = volts
         self._target = self._floor if volts < self._floor else min(volts, self._bus_volts)
 
     def advance(self, now_ms: int, elapsed_ms: int) -> None:
         source = self.source
         source.seek(now_ms)
+        if self.reversed and self.enabled:  # the loop has settled long before a reading
+            self.volts = min(max(self._wanted, 0.0), self._bus_volts)
+            self.drawn_amps = source.dark_amps(self.volts) + source.amps(self.volts)
+            return
         goal = self._target if self.enabled and self._target < source.voc else source.voc
         seconds = elapsed_ms / 1000
         # A tracker's small step is over long before the next reading, so it is not integrated.

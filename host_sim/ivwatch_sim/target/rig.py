@@ -80,9 +80,16 @@ class Rig:
                 "commissioned": monitor.baseline is not None,
                 "alarms": monitor.alarms.as_list(),
                 "model": recorder.status(),
+                "dark": self._dark(app.inputs.index(source)),
             }
             for source, monitor, recorder in zip(app.inputs, app.monitors, app.recorders)
         ]
+
+    def _dark(self, index: int) -> "dict[str, Any] | None":
+        night = self.app.nights.get(index)
+        if night is None:
+            return None
+        return dict(night.latest, mode=night.mode, note=night.note, changes=night.changes)
 
     def _record(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
         sweep = verdict.as_dict()

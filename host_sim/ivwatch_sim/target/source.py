@@ -1,5 +1,6 @@
 """The simulated array as the virtual board sees it: I-V tables at moments in time."""
 
+import math
 import sys
 from array import array
 
@@ -25,6 +26,8 @@ class Frame:
         self.temperature: float = fields[2]
         self.voc: float = fields[3]
         self.amps = unpack(fields[4])  # at even shares of Voc
+        # Volts at rising currents; the lowest and highest of those; stray light's current.
+        self.dark: Any = fields[5:] and [unpack(fields[5])] + fields[6:]
 
 
 class Source:
@@ -65,6 +68,35 @@ class Source:
         before = early[index] + (early[index + 1] - early[index]) * place
         after = late[index] + (late[index + 1] - late[index]) * place
         return before + (after - before) * self._blend
+
+    def dark_amps(self, volts: float) -> float:
+        """Generated, so negative unless stray light outweighs it. Zero without dark tables."""
+        if not (self._early.dark and self._late.dark):
+            return 0.0
+        early, lowest, highest, stray = self._early.dark
+        late, blend = self._late.dark[0], self._blend
+        stray += (self._late.dark[3] - stray) * blend
+
+        def at(index: int) -> float:
+            return float(early[index] + (late[index] - early[index]) * blend)
+
+        if volts < at(0):
+            return float(stray - lowest * volts / at(0))
+        low, high = 0, len(early) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if at(middle) <= volts else (low, middle)
+        place = min(low + (volts - at(low)) / (at(high) - at(low)), len(early))
+        return float(
+            stray - lowest * math.exp(math.log(highest / lowest) * place / (len(early) - 1))
+        )
+
+    def dark_voc(self) -> float:
+        low, high = 0.0, 100.0
+        for _ in range(16 if self.dark_amps(0.0) > 0 else 0):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.dark_amps(middle) > 0 else (low, middle)
+        return low
 
     def irradiance(self) -> float:
         early, late = self._early.irradiance, self._late.irradiance

@@ -24,8 +24,9 @@ def _device(arguments: Namespace) -> None:
         status = readout.status()
         curves = [readout.curve(index) for index in inputs]
         histories = [readout.history(index) for index in inputs]
+        darks = [readout.dark_curves(index) for index in inputs]
         events = readout.events()
-    write_device(arguments.out, status, curves, histories, events)
+    write_device(arguments.out, status, curves, histories, darks, events)
     if arguments.json:
         print_json(status | {"history": histories, "report": str(arguments.out)})
 

@@ -46,4 +46,7 @@ def _print(status: Values) -> None:
             lines.append(f"  {'ALARM ' * (conclusion['level'] == 'alarm')}{conclusion['summary']}.")
             if conclusion["level"] != "sound" and conclusion["action"]:
                 lines.append(f"    Next: {conclusion['action']}")
+        if dark := source["dark"]:
+            said = [dark["mode"], *dark["evidence"], *filter(None, [dark["note"]])]
+            lines.append(f"  Dark I-V: {'; '.join(said)}.")
     print("\n".join(map(printable, lines)))

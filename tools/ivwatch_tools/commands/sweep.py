@@ -1,6 +1,5 @@
 """ivwatch sweep"""
 
-import csv
 import time
 from argparse import Namespace
 from pathlib import Path
@@ -14,6 +13,7 @@ from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.report.device import conclusions
 from ivwatch_tools.report.sketch import sketch
+from ivwatch_tools.report.table_file import as_text, write_table
 from ivwatch_tools.terminal import print_json, printable, say
 
 _PATIENCE_S = 25
@@ -70,18 +70,12 @@ def _sweep(device: Device) -> list[int]:
 
 
 def _save(path: Path, status: Values, curves: list[Values]) -> None:
-    try:
-        with path.open("x", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file)
-            writer.writerow(["curve", "time", "g", "t", "v", "i"])
-            for curve in curves:
-                name = f"{label(status)} / {input_label(status['inputs'][curve['input'] - 1])}"
-                # A spreadsheet would run a name that starts like a formula.
-                name = "'" * (name.lstrip()[:1] in "=+-@") + name
-                lists = [" ".join(f"{value:g}" for value in curve[key]) for key in ("v", "i")]
-                writer.writerow([name, curve["time"], curve["g"], curve["t"], *lists])
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    rows = [["curve", "time", "g", "t", "v", "i"]]
+    for curve in curves:
+        name = f"{label(status)} / {input_label(status['inputs'][curve['input'] - 1])}"
+        lists = [" ".join(f"{value:g}" for value in curve[key]) for key in ("v", "i")]
+        rows.append([as_text(name), curve["time"], curve["g"], curve["t"], *lists])
+    write_table(path, rows)
 
 
 def _print(curve: Values, source: Values) -> None:

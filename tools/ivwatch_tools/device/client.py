@@ -7,7 +7,7 @@ from typing import Any
 
 from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED
 from ivwatch.comms.layout import Block, decode, encode, lay_out, size_of
-from ivwatch.comms.table import BASE, VENDOR_ID
+from ivwatch.comms.table import BASE, DARK_ID, VENDOR_ID
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.device.bus import Bus, DeviceRefused
 
@@ -30,6 +30,9 @@ class Device:
         if not 1 <= self.inputs <= 4:
             raise NotIvwatch(f"{self.place}: model {VENDOR_ID} is another maker's")
         blocks = lay_out(1, starts[1], 1) + lay_out(VENDOR_ID, starts[VENDOR_ID], self.inputs)
+        self.takes_dark_sweeps = DARK_ID in starts
+        if self.takes_dark_sweeps:
+            blocks += lay_out(DARK_ID, starts[DARK_ID], self.inputs)
         self._blocks = {(block.name, block.owner): block for block in blocks}
         self.common = self.read("common")
         self.scales = {k: v for k, v in self.read("ivwatch").items() if k.endswith("_SF")}
@@ -91,7 +94,7 @@ class Device:
             while start[:4] == b"SunS" and len(starts) < _MOST_MODELS and address < 60_000:
                 model_id, length = struct.unpack(">HH", header)
                 starts[model_id] = address + 2
-                if model_id in (_END, VENDOR_ID):
+                if model_id in (_END, DARK_ID):
                     break
                 address += 2 + length
                 header = self.bus.read(self.unit, address, 2)

@@ -7,6 +7,8 @@ from typing import Any
 from ivwatch.clock import EARLIEST_S
 from ivwatch.comms.table import EVENTS, FAULT_POINTS
 from ivwatch.diagnosis.advice import ADVICE, describe
+from ivwatch.diagnosis.modes import evidence
+from ivwatch.night import POINTS
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.terminal import NoAnswer
 
@@ -88,6 +90,15 @@ class Readout:
                 }
         raise NoAnswer(f"{device.place}: another client keeps latching new curves")
 
+    def dark_curves(self, index: int) -> dict[str, tuple[list[float], list[float]]]:
+        """Volts and forward amperes at 25 C, by name; empty before the first night."""
+        rows = self._device.read_rows("dark", index) if self._device.takes_dark_sweeps else []
+        curves = {}
+        for name, v, i in (("at commissioning", "V0", "A0"), ("last night", "V", "A")):
+            if used := [row for row in rows if row[v] is not None]:
+                curves[name] = [row[v] for row in used], [row[i] for row in used]
+        return curves
+
     def events(self, since: int = 0) -> list[Values]:
         """Oldest first."""
         end = self.header["NextEvent"]
@@ -126,6 +137,7 @@ class Readout:
 
     def _input(self, index: int) -> Values:
         raw = self._device.read("input", index)
+        dark = self._dark(index) if self._device.takes_dark_sweeps else None
         ageing = None if raw["Ageing"] is None else [raw["Ageing"], raw["AgeingU"]]
         return {
             "input": index + 1,
@@ -142,7 +154,7 @@ class Readout:
             **{fault: raw[stem] for fault, stem in FAULT_POINTS.items()},
             "scores": {fault: raw[f"{stem}Score"] for fault, stem in FAULT_POINTS.items()},
             "power_loss_pct": raw["SweepLoss"],
-            "alarms": [_alarm(name, raw) for name in raw["Alarms"] or []],
+            "alarms": [_alarm(name, raw, dark) for name in raw["Alarms"] or []],
             "model": {
                 "phase": raw["Phase"],
                 "loss_pct": raw["ModelLoss"],
@@ -150,10 +162,32 @@ class Readout:
                 "watts_at_stc": raw["StcW"],
             },
             "note": raw["Note"] or None,
+            "dark": dark,
+        }
+
+    def _dark(self, index: int) -> Values:
+        raw = self._device.read("night", index)
+        values, changes = {}, {}
+        for point, (name, change_point) in POINTS.items():
+            value, change = raw[point], raw[change_point]
+            if point.startswith("Log"):
+                values[name] = None if value is None else 10**value
+                changes[name] = None if change is None else 10**change - 1
+            else:
+                values[name], changes[name] = value, None if change is None else change / 100
+        return values | {
+            "mode": raw["Mode"],
+            "time": self.moment(raw["Tms"]),
+            "cells": raw["DarkCells"],
+            "note": raw["Note"] or None,
+            "changes_pct": {name: x if x is None else 100 * x for name, x in changes.items()},
+            "evidence": [] if changes["pmax"] is None else evidence(changes),
         }
 
 
-def _alarm(name: str, raw: Values) -> dict[str, Any]:
+def _alarm(name: str, raw: Values, dark: Values | None) -> dict[str, Any]:
+    if name == "damage" and dark and dark["mode"] in ADVICE:
+        return describe(name, {"power_loss_pct": -dark["changes_pct"]["pmax"]}, dark["mode"])
     points = dict(_SIZES.get(name, {}))
     if name in FAULT_POINTS and raw[FAULT_POINTS[name]] == "yes":
         points["power_loss_pct"] = "SweepLoss"

@@ -1,6 +1,6 @@
-"""The vendor model's JSON and the register page, from the firmware's table.
+"""The vendor models' JSON and the register page, from the firmware's table.
 
-`make registers` runs this module, which writes both into docs/.
+`make registers` runs this module, which writes them into docs/.
 """
 
 import json
@@ -8,38 +8,47 @@ from pathlib import Path
 from typing import Any
 
 from ivwatch.comms.layout import lay_out, size_of
-from ivwatch.comms.table import MODELS, SYMBOLS, VENDOR_ID, WRITABLE
+from ivwatch.comms.table import DARK_ID, MODELS, SYMBOLS, VENDOR_ID, WRITABLE
 
 _HEADER = 2  # ID and length
 
 
-def vendor_model() -> dict[str, Any]:
-    group = _group(MODELS[VENDOR_ID])
-    identity = {"name": "ID", "type": "uint16", "size": 1, "value": VENDOR_ID}
+_LABELS = {VENDOR_ID: "ivwatch diagnosis", DARK_ID: "ivwatch dark I-V"}
+
+
+def vendor_model(model_id: int = VENDOR_ID) -> dict[str, Any]:
+    group = _group(MODELS[model_id])
+    identity = {"name": "ID", "type": "uint16", "size": 1, "value": model_id}
     fixed = {"mandatory": "M", "static": "S"}
     group["points"][:0] = [identity | fixed, {"name": "L", "type": "uint16", "size": 1} | fixed]
-    group["label"] = "ivwatch diagnosis (provisional model number)"
-    return {"id": VENDOR_ID, "group": group}
+    group["label"] = f"{_LABELS[model_id]} (provisional model number)"
+    return {"id": model_id, "group": group}
 
 
 def register_page() -> str:
-    blocks = {block.name: block for block in lay_out(VENDOR_ID, _HEADER, 1)}
-    stride = blocks["day"].end - blocks["input"].start
     lines = [
-        f"# Registers of model {VENDOR_ID}",
+        "# Registers of the vendor models",
         "",
         "Written by `make registers` from `firmware/ivwatch/comms/table.py`.",
-        "[Modbus](modbus.md) says how to find the model, and who may write what.",
+        "[Modbus](modbus.md) says how to find a model, and who may write what.",
         "",
-        "Offsets count from the model's ID. For each further input, add "
-        f"{stride} to those from `input` on.",
+        "Offsets count from the model's ID.",
         "A value is the register times ten to the power of its scale.",
     ]
+    lines += _model_lines(VENDOR_ID, "input") + _model_lines(DARK_ID, "night")
+    return "\n".join(lines) + "\n"
+
+
+def _model_lines(model_id: int, per_input: str) -> list[str]:
+    blocks = {block.name: block for block in lay_out(model_id, _HEADER, 1)}
+    stride = max(block.end for block in blocks.values()) - blocks[per_input].start
+    lines = ["", f"## Model {model_id}", ""]
+    lines.append(f"For each further input, add {stride} to the offsets from `{per_input}` on.")
     for name, block in blocks.items():
         repeats = f": {block.repeats} times, {block.size} registers apart" * (block.repeats > 1)
         lines += [
             "",
-            f"## `{name}`{repeats}",
+            f"### `{name}`{repeats}",
             "",
             "| Offset | Point | Type | Scale | Unit | Write | Meaning |",
         ]
@@ -62,14 +71,12 @@ def register_page() -> str:
                 )
                 lines.append("| " + " | ".join(map(str, cells)) + " |")
             offset += size_of(kind)
-    return "\n".join(lines) + "\n"
+    return lines
 
 
 def generated_files() -> dict[str, str]:
-    return {
-        f"model_{VENDOR_ID}.json": json.dumps(vendor_model(), indent=1) + "\n",
-        "registers.md": register_page(),
-    }
+    models = {f"model_{k}.json": json.dumps(vendor_model(k), indent=1) + "\n" for k in _LABELS}
+    return models | {"registers.md": register_page()}
 
 
 def _group(group: Any) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from ivwatch_tools.options.values import AddCommand, real, whole
 def add_offline_commands(command: AddCommand) -> None:
     demo = command("demo", "run the firmware through commissioning and three faults")
     _add_runtime(demo, None)
-    _add_report(demo, Path("ivwatch-demo.html"))
+    add_report(demo, Path("ivwatch-demo.html"))
 
     diagnose = command("diagnose", "judge the I-V curves in files or folders")
     diagnose.add_argument("files", nargs="+", type=Path, metavar="FILE")
@@ -20,8 +20,8 @@ def add_offline_commands(command: AddCommand) -> None:
         "--commission", type=Path, metavar="FILE", help="curves of the same array when sound"
     )
     _add_runtime(diagnose, "cpython")
-    _add_report(diagnose, None)
-    _add_reading(diagnose)
+    add_report(diagnose, None)
+    add_reading(diagnose)
 
     simulate = command("simulate", "run the firmware on a simulated array")
     array = simulate.add_mutually_exclusive_group()
@@ -40,8 +40,8 @@ def add_offline_commands(command: AddCommand) -> None:
         "--runtime", choices=RUNTIMES, help="default: cpython, or micropython with --serve"
     )
     _add_serving(simulate)
-    _add_report(simulate, None)
-    _add_reading(simulate)
+    add_report(simulate, None)
+    add_reading(simulate)
 
     model = command("model", "learn the power model from a logger's file, and report losses")
     model.add_argument("log", type=Path, metavar="POWER_LOG")
@@ -53,11 +53,11 @@ def add_offline_commands(command: AddCommand) -> None:
         help="default: 14",
     )
     _add_runtime(model, "cpython")
-    _add_report(model, None)
+    add_report(model, None)
     _add_log_reading(model)
 
     bench = command("bench", "measure the published figures; takes some minutes")
-    bench.add_argument("benchmark", choices=("diagnosis", "mppt", "model", "speed"))
+    bench.add_argument("benchmark", choices=("diagnosis", "mppt", "model", "speed", "dark"))
     bench.add_argument("--quick", action="store_true", help="a small, seeded part")
     bench.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="where the plot goes, if there is one"
@@ -82,19 +82,19 @@ def _add_serving(command: argparse.ArgumentParser) -> None:
     group.add_argument("--state", type=Path, metavar="DIR", help="keep the boards' flash here")
 
 
-def _add_report(command: argparse.ArgumentParser, default: Path | None) -> None:
+def add_report(command: argparse.ArgumentParser, default: Path | None) -> None:
     command.add_argument(
         "--report", type=Path, default=default, metavar="OUT.html", help="write an HTML page"
     )
 
 
-def _add_reading(command: argparse.ArgumentParser) -> None:
+def add_reading(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("where a file leaves something open")
     group.add_argument(
         "--columns", type=_columns, metavar="V,I", help="headings, or numbers counted from 1"
     )
     group.add_argument("--current-unit", choices=("A", "mA", "uA"))
-    _add_spelling(group)
+    add_spelling(group)
 
 
 def _add_log_reading(command: argparse.ArgumentParser) -> None:
@@ -103,10 +103,10 @@ def _add_log_reading(command: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name}", metavar="HEADING", help=f"the {name} column")
     group.add_argument("--power-unit", choices=("W", "kW", "MW"))
     group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
-    _add_spelling(group)
+    add_spelling(group)
 
 
-def _add_spelling(group: "argparse._ArgumentGroup") -> None:
+def add_spelling(group: "argparse._ArgumentGroup") -> None:
     group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
     group.add_argument("--encoding", type=_encoding, help="such as cp1250 or shift_jis")
 

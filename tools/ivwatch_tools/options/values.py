@@ -25,3 +25,8 @@ def real(lowest: float, highest: float) -> Callable[[str], float]:
         raise ArgumentTypeError(f"needs a number from {lowest:g} to {highest:g}")
 
     return parse
+
+
+def reals(lowest: float, highest: float) -> Callable[[str], list[float]]:
+    """Several, between commas."""
+    return lambda text: [real(lowest, highest)(part) for part in text.split(",")]

@@ -53,6 +53,10 @@ class ColumnReader:
         column = self._layout.extras.get(quantity)
         return column.cell(cells) if column else ""
 
+    def _stamp(self, record: Record, cells: list[str]) -> None:
+        record.time = self._text(headings.TIME, cells) or None
+        record.time_heading = self._text(headings.TIME, self._layout.titles)
+
     def _scalar(self, column: Column, cells: list[str]) -> float:
         return number(column.cell(cells), self._decimal) * column.gain + column.offset
 
@@ -78,7 +82,7 @@ class ColumnReader:
                     continue
                 name = self._text(headings.NAME, cells) or f"{self._sheet.name}:{line}"
                 record = Record(f"{name}/{pair.tag}" if pair.tag else name)
-                record.time = self._text(headings.TIME, cells) or None
+                self._stamp(record, cells)
                 try:
                     self._check_width(cells)
                     record.v = number_list(texts[0], self._decimal) * pair.voltage.gain
@@ -127,7 +131,7 @@ class ColumnReader:
                 if (key, index) not in open_curves:
                     parts = (key or self._sheet.name, pair.tag, str(block + 1) if blocks else "")
                     record = Record("/".join(part for part in parts if part))
-                    record.time = self._text(headings.TIME, cells) or None
+                    self._stamp(record, cells)
                     open_curves[key, index] = _Gathering(record)
                 self._add_point(open_curves[key, index], pair, line, cells)
         self._skipped(notes)

@@ -113,6 +113,8 @@ def _check_order(sheet: Sheet, record: Record) -> None:
     if len(v) < 5 or not (np.isfinite(v).all() and np.isfinite(i).all() and v.max() * i.max() > 0):
         return
     peak = np.argmax(v * i)
+    if min(v[peak] / v.max(), i[peak] / i.max()) > 0.97:  # a dark curve
+        return
     # Current holds up better than voltage at the peak: Imp/Isc is above Vmp/Voc.
     if v[peak] / v.max() > i[peak] / i.max() and (v.max() < i.max() or v[peak] > 0.9 * v.max()):
         raise InputError(

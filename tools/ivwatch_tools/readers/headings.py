@@ -32,7 +32,8 @@ _OTHERS = {
     TEMPERATURE: "t|tc|tm|temperatur|(?:t|temp|temperature)(?:mod|module|cell|pv|opc)?"
     "|(?:mod|modul|module|cell|panel|pv)(?:temp|temperature?)",
     NAME: "(?:curve|sweep|trace|scan)(?:id|name|no|nr|number)?|name|id",
-    TIME: "time|timestamp|datetime|dateandtime|zeit",
+    TIME: "time|timestamp|datetime|dateandtime|zeit"
+    "|(?:stress|elapsed|test)?(?:hours|time[hs]?|timemin)",
 }
 
 

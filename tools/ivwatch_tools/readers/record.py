@@ -37,6 +37,7 @@ class Record:
     irradiance: float | None = None
     temperature: float | None = None
     time: str | None = None
+    time_heading: str = ""  # which may give the unit of an elapsed time
     problem: str | None = None
     file: str = ""
 

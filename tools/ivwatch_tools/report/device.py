@@ -27,6 +27,10 @@ def conclusions(source: Values) -> list[dict[str, Any]]:
         if source[fault] == "yes" and fault not in standing:
             summary = f"{ADVICE[fault][0]} in the last sweep, not yet confirmed"
             found.append({"summary": summary, "action": ADVICE[fault][1], "level": "open"})
+    mode = (source.get("dark") or {}).get("mode")
+    if mode in ADVICE and "damage" not in standing:
+        summary = f"{ADVICE[mode][0]} in the last dark sweep, not yet confirmed"
+        found.append({"summary": summary, "action": ADVICE["damage"][1], "level": "open"})
     if found:
         # These two are symptoms: where a cause is known, its action is the one to take.
         symptoms = [each for each in found if each.get("fault") in ("power_loss", "lagging")]
@@ -54,6 +58,7 @@ def write_device(
     status: Values,
     curves: list[Values | None],
     histories: list[list[Values]],
+    darks: list[dict[str, Any]],
     events: list[Values],
 ) -> None:
     inputs = [
@@ -64,8 +69,11 @@ def write_device(
             "curve": curve,
             "picture": curve and _curve_picture(curve, source),
             "history": _history_picture(history) if any(d["energy_wh"] for d in history) else None,
+            "dark": _dark_picture(dark) if dark else None,
         }
-        for source, curve, history in zip(status["inputs"], curves, histories, strict=True)
+        for source, curve, history, dark in zip(
+            status["inputs"], curves, histories, darks, strict=True
+        )
     ]
     needy = [each["label"] for each in inputs if each["conclusions"][0]["level"] == "alarm"]
     sound = all(each["conclusions"][0]["level"] == "sound" for each in inputs)
@@ -104,6 +112,14 @@ def _curve_picture(curve: Values, source: Values) -> str:
     return curve_picture(
         (curve["v"], curve["i"]), fault, expected and _smoothed(*expected), "expected"
     )
+
+
+def _dark_picture(curves: dict[str, Any]) -> str:
+    from ivwatch_tools.report import plots
+
+    figure = plots.new_figure(3.6, 3.7)
+    plots.draw_dark(figure.subplots(), curves)
+    return plots.data_uri(figure)
 
 
 def _smoothed(v: list[float], i: list[float]) -> Any:

@@ -24,6 +24,12 @@ def check_destination(path: Path | None, inputs: Iterable[Path]) -> None:
         raise InputError(f"{path}: holds data, and the report would replace it")
 
 
+def check_plot(path: Path | None, inputs: Iterable[Path]) -> None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot is a .png, .svg or .pdf file")
+    check_destination(path, inputs)
+
+
 def write_page(path: Path, template: str, **values: Any) -> None:
     import jinja2
 

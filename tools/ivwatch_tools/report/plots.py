@@ -2,14 +2,14 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-GREY, GREEN = "#8a94a0", "#2e8b57"
+GREY, GREEN, BLUE, ORANGE = "#8a94a0", "#2e8b57", "#0072b2", "#d55e00"
 COLOURS = {
     "shading": "#0072b2",
     "series_resistance": "#d55e00",
@@ -37,6 +37,15 @@ def data_uri(figure: Figure) -> str:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=150)
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def draw_dark(axes: Axes, curves: Mapping[str, Points]) -> None:
+    """The last curve stands out against those before it."""
+    for place, (name, (volts, amps)) in enumerate(curves.items(), 1):
+        last = place == len(curves)
+        axes.semilogy(volts, amps, "-" if last else "--", color=BLUE if last else GREY, label=name)
+    tidy(axes, "Voltage (V)", "Dark current (A)")
+    axes.legend(frameon=False)
 
 
 def curve_picture(

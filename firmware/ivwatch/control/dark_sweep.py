@@ -1,0 +1,86 @@
+"""The dark sweep: the bus drives current forwards through a module that gets no light."""
+
+from ivwatch.curve.buffer import DARK_POINTS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from ivwatch.control.moves import Reading
+    from ivwatch.hardware import ReverseLimits, ReversibleStage
+
+    Points = list[tuple[float, float]]
+
+TRANSIENT = True
+STRAY_LIGHT = "stray light falls on the module"
+# Volts for each cell.
+_DARK, _FIRST, _LONGEST_STEP, _SHORTEST_STEP = 0.012, 0.08, 0.016, 0.001
+_STEP_OF_AMPS, _STEP_OF_TOP = 0.3, 0.07  # equal ratios of current, then equal amounts
+_QUIET_BELOW = 0.12  # of the top current. Above it, slow readings would warm the cells.
+_QUICK_READINGS = 3
+
+
+class GaveUp(Exception):
+    """The message says why."""
+
+
+def dark_sweep(
+    stage: "ReversibleStage", limits: "ReverseLimits", cells: int, top_amps: float
+) -> "Generator[int, Reading, Points]":
+    """Yields the ms to wait, and is sent the reading. Returns volts and forward amperes, rising.
+
+    The caller stops the stage afterwards.
+    """
+    settle_ms, top_volts = stage.limits.settle_ms, stage.limits.top_volts
+    quiet_ms, noise = settle_ms + 2 * limits.quiet_ms, 6 * limits.amps_error
+    stage.quiet(True)
+    volts, offset = yield quiet_ms
+    if volts > _DARK * cells:
+        raise GaveUp(STRAY_LIGHT)
+    command = _FIRST * cells
+    stage.command(command)  # first, for a stopped stage's reference stands at its highest
+    stage.reverse()
+    stage.enable(True)
+    yield quiet_ms
+
+    points: Points = []
+    quiet = True
+    while len(points) < DARK_POINTS and command <= top_volts:
+        stage.command(command)
+        volts = amps = 0.0
+        count = 1 if quiet else _QUICK_READINGS
+        for _ in range(count):
+            reading = yield quiet_ms if quiet else settle_ms
+            volts, amps = volts + reading[0] / count, amps + (offset - reading[1]) / count
+        if abs(volts - command) > 0.05 * command + 0.5:
+            raise GaveUp("the voltage does not follow; the bus must be live at night")
+        if amps < (0.98 * points[-1][1] if points else 0.0) - noise:
+            raise GaveUp(STRAY_LIGHT)
+        points.append((volts, amps))
+        top = min(top_amps, limits.max_amps, limits.max_watts / (1.03 * volts))
+        if amps > (1 - 1.3 * _STEP_OF_TOP) * top:
+            break
+        if quiet and amps > _QUIET_BELOW * top:
+            quiet = False
+            stage.quiet(False)
+        command += _next_step(points, top, noise, cells)
+    if points[-1][1] < 20 * noise:
+        raise GaveUp("the module takes no current; its circuit is open")
+
+    # Light that came meanwhile shows where the module's own current is least.
+    stage.command(_FIRST * cells)
+    stage.quiet(True)
+    yield quiet_ms
+    again = offset - (yield quiet_ms)[1]
+    if abs(again - points[0][1]) > 0.1 * points[0][1] + noise:
+        raise GaveUp(STRAY_LIGHT)
+    return points
+
+
+def _next_step(points: "Points", top: float, noise: float, cells: int) -> float:
+    step = _LONGEST_STEP * cells
+    if len(points) > 1 and points[-1][1] - points[-2][1] > noise:
+        (volts_before, amps_before), (volts, amps) = points[-2:]
+        ohms = (volts - volts_before) / (amps - amps_before)
+        step = min(step, ohms * min(_STEP_OF_AMPS * amps, _STEP_OF_TOP * top))
+    return max(step, _SHORTEST_STEP * cells)

@@ -1,0 +1,121 @@
+"""Names a module's damage from the changes of its light and dark indicators (thesis 3.4).
+
+The thesis gives the signatures; the sets and rules are ours. A set reads: (false at, true at).
+"""
+
+import math
+
+from ivwatch.diagnosis.fuzzy import Classifier
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    Changes = Mapping[str, float | None]
+
+TRANSIENT = True
+_RESISTIVE_SHARE = 0.08  # of a usual module's power; turns a relative Rs-ld into a loss
+
+SETS = {
+    "loss is real": (0.01, 0.03),
+    "fill_loss is some": (0.004, 0.016),
+    "dark_loss is some": (0.004, 0.016),
+    "dark_loss is faint": (0.002, 0.012),
+    "dark_loss is none": (0.012, 0.002),
+    "dark_rise is some": (0.001, 0.005),
+    "dark_rise is none": (0.007, 0.002),
+    "resistive is some": (0.003, 0.013),
+    "resistive_part is small": (0.55, 0.25),
+    "resistive_part is large": (0.25, 0.55),
+    "dark_share is whole": (0.6, 0.95),
+    "dark_share is short": (0.95, 0.6),
+    "junction is raised": (0.3, 0.66),  # logarithms: they cross at 1.6 times
+    "junction is steady": (0.66, 0.3),
+    "junction_unseen is true": (0.0, 1.0),
+    "dark_part is whole": (0.3, 0.7),
+    "dark_part is short": (0.7, 0.3),
+}
+RULES = {
+    "optical": (
+        "loss is real and dark_loss is none and dark_rise is none and junction is steady",
+        "loss is real and dark_loss is none and dark_rise is none and junction_unseen is true",
+    ),
+    "circuit": (
+        "resistive is some and dark_rise is some and junction is steady",
+        "resistive is some and dark_rise is some and junction_unseen is true"
+        " and dark_part is whole and resistive_part is large",
+    ),
+    "cracks": (
+        "fill_loss is some and resistive_part is large and junction is raised",
+        "fill_loss is some and dark_share is short and junction is raised",
+        # In the dark, current goes round a crack; in light, it must cross it.
+        "fill_loss is some and dark_loss is faint and junction_unseen is true"
+        " and dark_part is short and dark_share is short",
+    ),
+    "pid": (
+        "dark_loss is some and dark_share is whole and resistive_part is small"
+        " and junction is raised",
+        "dark_loss is some and dark_share is whole and resistive_part is small"
+        " and junction_unseen is true",
+    ),
+}
+
+# change: (what it is, the least that is worth a mention)
+_EVIDENCE = (
+    ("pmax", "the power", 0.01),
+    ("isc", "Isc", 0.007),
+    ("ff", "the fill factor", 0.007),
+    ("ff_dark", "the dark fill factor", 0.005),
+    ("vd_max", "Vd-max", 0.003),
+    ("rs_ld_ohm", "Rs-ld", 0.1),
+    ("jloss_a", "JLoss-A", 0.5),
+    ("jloss_b", "JLoss-B", 0.5),
+)
+
+
+def name_mode(changes: "Changes") -> "tuple[str, dict[str, float]]":
+    """The mode and each one's score. `changes` are shares, named as in `light_dark.CHANGES`."""
+    indicators = _indicators(changes)
+    scores = {mode: Classifier(SETS, RULES[mode], 0.5).evaluate(indicators)[0] for mode in RULES}
+    best = max(sorted(scores), key=lambda mode: scores[mode])
+    # A real loss has some cause, so there the likeliest will do.
+    least = 0.2 if indicators["loss"] > 0.02 else 0.5
+    return best if scores[best] >= least else "none", scores
+
+
+def evidence(changes: "Changes") -> "list[str]":
+    said = []
+    for name, title, least in _EVIDENCE:
+        change = changes.get(name)
+        if change is None:
+            said.append(f"{title} is undefined")
+        elif change >= 1:
+            said.append(f"{title} is {round(1 + change, 1):g} times as large")
+        elif abs(change) >= least:
+            said.append(f"{title} {'rose' if change > 0 else 'fell'} by {100 * abs(change):.1f} %")
+    return said
+
+
+def _indicators(changes: "Changes") -> "dict[str, float]":
+    def share(name: str) -> float:
+        return changes.get(name) or 0.0
+
+    resistive = changes.get("resistive", _RESISTIVE_SHARE * share("rs_ld_ohm")) or 0.0
+    fill_loss, dark_rise = -share("ff"), changes.get("dark_resistive", share("vd_max")) or 0.0
+    indicators = {
+        "loss": -min(share("pmax"), share("isc")),
+        "fill_loss": fill_loss,
+        "dark_loss": -share("ff_dark"),
+        "dark_rise": dark_rise,
+        "resistive": resistive,
+        "resistive_part": resistive / max(fill_loss, 0.005),
+        "dark_share": -share("ff_dark") / max(fill_loss, 0.005),
+        # A resistor raises Vd-max by about the share of the power that it takes.
+        "dark_part": dark_rise / max(resistive, 0.005),
+    }
+    junction = changes.get("junction_b", changes.get("jloss_b"))
+    if junction is None:
+        indicators["junction_unseen"] = 1.0
+    else:
+        indicators["junction"] = math.log(max(1 + junction, 1e-6))
+    return indicators

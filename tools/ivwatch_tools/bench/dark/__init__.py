@@ -1,0 +1,1 @@
+"""How well dark I-V names a mode and estimates a loss, on simulated modules."""

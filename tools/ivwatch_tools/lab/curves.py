@@ -1,0 +1,117 @@
+"""A file's points as a light or a dark curve, refused if they are the other kind."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ivwatch.curve.buffer import Curve
+from ivwatch.curve.condition import UnusableCurve, condition
+from ivwatch.curve.dark import DarkCurve
+from ivwatch.curve.parameters import Parameters
+from ivwatch_sim.errors import InputError
+from ivwatch_sim.target.desk import finish
+from ivwatch_tools.readers import Record
+
+Floats = NDArray[np.float64]
+_WORKING_POINTS = 160
+_FEWEST_POINTS = 10
+
+
+@dataclass(frozen=True)
+class Light:
+    """In amperes and volts."""
+
+    isc: float
+    voc: float
+    imp: float
+    vmp: float
+
+    @property
+    def pmp(self) -> float:
+        return self.imp * self.vmp
+
+    @property
+    def ff(self) -> float:
+        return self.pmp / (self.isc * self.voc)
+
+
+def refusal(record: Record, why: str) -> InputError:
+    stem = record.file.rpartition("/")[2].rpartition(".")[0]
+    parts = (record.file, record.name * (record.name != stem), why)
+    return InputError(": ".join(filter(None, parts)))
+
+
+def is_dark(record: Record) -> bool:
+    """A lit module gives about as much current near 0 V as further up; a dark one takes none."""
+    v, i = _points(record)
+    share = (v - v[0]) / (v[-1] - v[0] or 1)
+    low, middle = np.interp([0.05, 0.5], share, np.abs(i))
+    return not (low > 0.7 * middle and low > 0.02 * np.abs(i).max())
+
+
+def light_of(record: Record) -> Light:
+    if is_dark(record):
+        raise refusal(record, "this is a dark curve, where a light one is needed")
+    try:
+        found = Parameters(finish(condition(Curve(list(record.v), list(record.i)))))
+    except UnusableCurve as error:
+        raise refusal(record, str(error)) from None
+    if not (found.isc and found.voc and found.imp and found.vmp):
+        raise refusal(record, "the light curve must reach from near Isc to near Voc")
+    return Light(float(found.isc), float(found.voc), float(found.imp), float(found.vmp))
+
+
+def dark_points(record: Record, warnings: list[str]) -> tuple[Floats, Floats, float]:
+    """Rising volts, forward amperes, and the ammeter's error as the points show it."""
+    if not is_dark(record):
+        raise refusal(record, "this is a light curve, where a dark one is needed")
+    v, i = _points(record)
+    i = i * np.sign(i[-3:].sum())
+    if np.interp(v[-1] / 2, v, i) > 0.6 * i.max() or i.max() <= 0:
+        raise refusal(record, "not a diode's curve; are the columns swapped? See --columns")
+    low = v < 0.45 * v[-1]
+    error = _ammeter_error(v[low], i[low])
+    lowest = v < 0.15 * v[-1]
+    if lowest.sum() >= 4 and v[0] < 0.05 * v[-1] and np.ptp(v[lowest]):
+        slope, offset = np.polyfit(v[lowest], i[lowest], 1)
+        if abs(offset) > max(3 * error, 0.03 * abs(slope) * v[-1], 1e-6 * i.max()):
+            i = i - offset
+            said = f"{abs(offset):.2g} A flows at 0 V, from stray light or an offset; taken off"
+            warnings.append(str(refusal(record, said)))
+    return v, i, error
+
+
+def dark_of(record: Record, warnings: list[str], resolution: float | None = None) -> DarkCurve:
+    v, i, error = dark_points(record, warnings)
+    if len(v) > _WORKING_POINTS:
+        bins = (v / v[-1] * (_WORKING_POINTS - 1e-6)).astype(int)
+        counts = np.bincount(bins)
+        v, i = (np.bincount(bins, x)[counts > 0] / counts[counts > 0] for x in (v, i))
+        error /= np.sqrt(np.median(counts[counts > 0]))
+    try:
+        return DarkCurve(zip(v.tolist(), i.tolist(), strict=True), resolution or float(error))
+    except UnusableCurve as problem:
+        raise refusal(record, str(problem)) from None
+
+
+def _points(record: Record) -> tuple[Floats, Floats]:
+    if record.problem:
+        raise refusal(record, record.problem)
+    v, i = np.asarray(record.v, dtype=float), np.asarray(record.i, dtype=float)
+    if not (np.abs(v) < 1e9).all() or not (np.abs(i) < 1e9).all():
+        raise refusal(record, "a voltage or current is not a finite number")
+    order = [k for k in np.argsort(v, kind="stable") if v[k] >= 0]
+    if len(order) < _FEWEST_POINTS or v.max() <= 0:
+        raise refusal(record, f"too few points: {len(order)}, where {_FEWEST_POINTS} are needed")
+    return v[order], i[order]
+
+
+def _ammeter_error(v: Floats, i: Floats) -> float:
+    if len(v) < 6:
+        return 0.0
+    span = np.maximum(v[2:] - v[:-2], 1e-12)
+    off_chord = i[1:-1] - i[:-2] - (i[2:] - i[:-2]) * (v[1:-1] - v[:-2]) / span
+    levels = np.unique(i)
+    step = np.diff(levels).min() if 1 < len(levels) < 0.8 * len(i) else 0.0
+    return float(max(1.2 * np.median(np.abs(off_chord)), step / 3))

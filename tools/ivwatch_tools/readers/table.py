@@ -1,0 +1,129 @@
+"""A small table of named columns, such as a life test's or a datasheet's."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.readers.layout import Column
+from ivwatch_tools.readers.numbers import NotANumber, looks_numeric, number
+from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
+from ivwatch_tools.readers.sheets import decimal_of, sheets_of
+
+MOST_ROWS = 200_000
+_HEAD_ROWS = 50
+Units = Mapping[str, tuple[float, float]]  # gain and offset to ours
+
+
+class NoSuchColumns(InputError):
+    """The file holds some other table."""
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    spellings: str  # a pattern, for a heading in lower case with only its letters and digits
+    units: Units | None = None
+    required: bool = True
+
+    def optional(self) -> "Field":
+        return replace(self, required=False)
+
+    def column(self, index: int, title: str) -> Column | None:
+        text = squeezed(title)
+        for unit, conversion in {"": (1.0, 0.0), **(self.units or {})}.items():
+            if re.fullmatch(f"(?:{self.spellings})(?:in)?{unit}" if unit else self.spellings, text):
+                return Column(index, *conversion)
+        return None
+
+
+class Table:
+    def __init__(
+        self, sheet: Sheet, columns: dict[str, Column], rows: list[Row], options: ReadOptions
+    ) -> None:
+        self._sheet, self._columns, self._rows, self._options = sheet, columns, rows, options
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def texts(self, name: str, default: str = "") -> list[str]:
+        column = self._columns.get(name)
+        return [(column.cell(cells) if column else "") or default for _, cells in self._rows]
+
+    def numbers(self, name: str, lowest: float, highest: float) -> NDArray[np.float64]:
+        every = [
+            each.cell(cells) for _, cells in self._rows[:300] for each in self._columns.values()
+        ]
+        decimal, column = decimal_of(self._sheet, every, self._options), self._columns[name]
+        values = np.empty(len(self))
+        for row, text in enumerate(self.texts(name)):
+            try:
+                values[row] = number(text.removesuffix("%"), decimal) * column.gain + column.offset
+            except NotANumber as error:
+                raise self.refusal(row, f"{name}: {error}") from None
+            if not lowest <= values[row] <= highest:
+                raise self.refusal(
+                    row, f"{name} is {text[:20]!r}; it must be {lowest:g} to {highest:g}"
+                )
+        return values
+
+    def refusal(self, row: int, why: str) -> InputError:
+        return InputError(f"{self._sheet.place}: {self._sheet.at(self._rows[row][0])}: {why}")
+
+
+def squeezed(text: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
+
+
+def read_table(path: Path, fields: Sequence[Field], options: ReadOptions | None = None) -> Table:
+    options = options or ReadOptions()
+    lacking = f"{path}: it is empty"
+    for sheet in sheets_of(path, options):
+        head = list(islice(sheet.rows(), _HEAD_ROWS))
+        if not head:
+            continue
+        first, titles = max(head, key=lambda row: len(_columns(row[1], fields)))
+        columns = _columns(titles, fields)
+        absent = [field.name for field in fields if field.required and field.name not in columns]
+        if not absent:
+            return Table(sheet, columns, _rows(sheet, first, titles, columns), options)
+        among = ", ".join(titles)[:100]
+        lacking = f"{sheet.place}: {sheet.at(first)}: no column '{absent[0]}' among {among!r}"
+    raise NoSuchColumns(lacking)
+
+
+def _columns(titles: list[str], fields: Sequence[Field]) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for field in fields:
+        found = [field.column(index, title) for index, title in enumerate(titles[:200])]
+        if column := next(filter(None, found), None):
+            columns[field.name] = column
+    return columns
+
+
+def _rows(sheet: Sheet, first: int, titles: list[str], columns: dict[str, Column]) -> list[Row]:
+    rows = []
+    for line, cells in sheet.rows():
+        texts = [column.cell(cells) for column in columns.values()]
+        is_note = sum(map(bool, cells)) == 1 and not any(map(looks_numeric, texts))
+        is_sum = squeezed(cells[0]) in ("total", "sum", "mean", "average")
+        if line <= first or cells == titles or cells[0].startswith("#") or is_note or is_sum:
+            continue
+        if any(cells[len(titles) :]):
+            where = f"{sheet.place}: {sheet.at(line)}"
+            raise InputError(f"{where}: {len(cells)} cells under {len(titles)} headings")
+        rows.append((line, cells))
+        if len(rows) > MOST_ROWS:
+            raise InputError(f"{sheet.place}: more than the limit of {MOST_ROWS:,} rows")
+    if not rows:
+        raise InputError(f"{sheet.place}: there are headings but no rows under them")
+    return rows

@@ -1,0 +1,65 @@
+"""What a laboratory method found, in a form that suits the terminal, JSON and the page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.report.page import write_page
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Panel = Callable[["Axes"], None]
+_PANEL_INCHES = (5.2, 3.7)
+
+
+@dataclass
+class Outcome:
+    headline: str
+    json: list[dict[str, Any]]  # a line each
+    lines: list[str] = field(default_factory=list)
+    tables: dict[str, list[list[str]]] = field(default_factory=dict)  # the first row heads each
+    panels: list[Panel] = field(default_factory=list)  # drawn two in a row
+    warnings: list[str] = field(default_factory=list)
+    panel_inches: tuple[float, float] = _PANEL_INCHES
+
+
+def shown(value: float | None, digits: int = 4) -> str:
+    if value is None:
+        return "undefined"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def shown_range(interval: tuple[float, float] | None, digits: int = 3) -> str:
+    return " to ".join(shown(end, digits) for end in interval or ())
+
+
+def write_plots(path: Path, outcome: Outcome) -> None:
+    try:
+        _figure(outcome).savefig(path, dpi=150)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def write_report(path: Path, outcome: Outcome, sources: list[str]) -> None:
+    from ivwatch_tools.report.plots import data_uri
+
+    picture = data_uri(_figure(outcome)) if outcome.panels else None
+    write_page(path, "lab.html", outcome=outcome, sources=sources, picture=picture)
+
+
+def _figure(outcome: Outcome) -> "Figure":
+    import matplotlib
+
+    from ivwatch_tools.report.plots import new_figure
+
+    count = max(len(outcome.panels), 1)
+    columns, rows = min(count, 2), (count + 1) // 2
+    figure = new_figure(outcome.panel_inches[0] * columns, outcome.panel_inches[1] * rows)
+    with matplotlib.rc_context({"text.parse_math": False, "axes.titlesize": 11}):
+        for place, panel in enumerate(outcome.panels, 1):
+            panel(figure.add_subplot(rows, columns, place))
+    return figure
