@@ -7,7 +7,7 @@ from ivwatch.control.input import SLEEP
 from ivwatch.diagnosis.alarms import DAMAGE
 from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
 from ivwatch.diagnosis.judge import plausible_sensors
-from ivwatch.diagnosis.verdict import SHADING, YES
+from ivwatch.diagnosis.verdict import PID, SHADING, YES
 from ivwatch.hardware import read_sensor
 
 TYPE_CHECKING = False
@@ -171,13 +171,15 @@ class Night:
     def _judge(
         self, points: "list[tuple[float, float]]", cells: int, amps: float, one_sun: "float | None"
     ) -> "Generator[None, None, None]":
+        from ivwatch.control.dark_sweep import READINGS
         from ivwatch.curve.dark import DarkCurve
 
         yield
         from ivwatch.diagnosis.light_dark import Pair, changes, measure
 
         assert self._light and self._source.limits.reverse
-        pair = Pair(self._light, DarkCurve(points, self._source.limits.reverse.amps_error))
+        amps_error = self._source.limits.reverse.amps_error / math.sqrt(READINGS)
+        pair = Pair(self._light, DarkCurve(points, amps_error))
         pair.same_temperature, pair.scaled_isc = False, one_sun
         pair.dark_celsius, pair.slack_kelvin = self._celsius()
         yield
@@ -195,7 +197,10 @@ class Night:
         self.changes = changes(self.reference, found)
         self.mode = name_mode(self.changes)[0]
         size = {"power_loss_pct": -100 * (self.changes["pmax"] or 0.0)}
-        self._app.monitors[self._index].alarms.vote(DAMAGE, self.mode != "none", size, self.mode)
+        monitor = self._app.monitors[self._index]
+        monitor.alarms.vote(DAMAGE, self.mode != "none", size, self.mode)
+        if monitor.rules_out_pid():
+            monitor.alarms.clear(PID)
         self._app.keeper.changed(f"input{self._index + 1}")
 
     def _celsius(self) -> "tuple[float | None, float]":

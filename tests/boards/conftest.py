@@ -31,8 +31,9 @@ class Bench:
         self.table = array.table(900.0, 45.0, array.sound_state())
         self.design = board_design(count * MODULE.voc, MODULE.isc) | {"bus_volts": bus_volts}
 
-    def run(self, *script, program=None, gains=None, sensor_volts=None):
-        frames = [Frame(ms, 900.0, 45.0, (self.table,)).packed(0) for ms in (0, 10**8)]
+    def run(self, *script, program=None, gains=None, sensor_volts=None, frames=None):
+        frames = frames or [Frame(ms, 900.0, 45.0, (self.table,)) for ms in (0, 10**8)]
+        frames = [frame.packed(0) for frame in frames]
         plan = {"board": self.name, "design": self.design, "frames": frames, "script": script}
         plan |= {"program": program, "gains": gains or {}, "sensor_volts": sensor_volts}
         (self.folder / "plan.json").write_text(json.dumps(plan))

@@ -33,6 +33,28 @@ def test_an_unshaded_array_agrees_with_pvlib(name):
         assert table.current[0] == pytest.approx(2 * truth["i_sc"], rel=0.005)
 
 
+def test_a_dark_curve_agrees_with_pvlib():
+    _, saturation, series, shunt, diode = pvlib.pvsystem.calcparams_cec(1000, 10, *MODULE.cec)
+    dark = Array(MODULE, modules=1).dark_table(10.0)
+    high = dark.current > 0.3  # below, our small second diode shows
+    truth = pvlib.pvsystem.v_from_i(-dark.current[high], 0, saturation, series, 10 * shunt, diode)
+    assert dark.voltage[high] == pytest.approx(truth, rel=0.002)
+    assert dark.voltage[100] / dark.current[100] == pytest.approx(10 * shunt, rel=0.01)
+
+
+def test_cut_ribbons_are_a_resistor_and_a_piece_that_is_cut_right_off_is_shade():
+    array = Array(MODULE, modules=1)
+    ribbons = faults.CutRibbons(kind="cut_ribbons", cells=12, share=0.5)
+    resistor = faults.SeriesResistance(kind="series_resistance", ohms=MODULE.cec[5] * 12 / 60)
+    assert faulted(array, ribbons).pmp == pytest.approx(faulted(array, resistor).pmp, rel=1e-5)
+    clean = {"cells": 1, "area": 0.3, "recombination": 0, "shunt": 0}
+    crack = faults.CrackedCells(kind="cracked_cells", drop=1e4, **clean)
+    shade = faults.Cover(kind="cover", modules=[1], substrings=[1], opacity=0.3)
+    assert faulted(array, crack).pmp == pytest.approx(faulted(array, shade).pmp, rel=0.005)
+    hairline = faults.CrackedCells(kind="cracked_cells", drop=0, **clean)
+    assert faulted(array, hairline).pmp == pytest.approx(faulted(array).pmp, rel=1e-3)
+
+
 def pvmismatch_pmp(module, light):
     """The same string in PVMismatch. It knows only ideality 1 and 2, so the cell is refitted."""
     ours = module.cell(1000, 25)

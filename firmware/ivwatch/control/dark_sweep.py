@@ -17,7 +17,8 @@ STRAY_LIGHT = "stray light falls on the module"
 _DARK, _FIRST, _LONGEST_STEP, _SHORTEST_STEP = 0.012, 0.08, 0.016, 0.001
 _STEP_OF_AMPS, _STEP_OF_TOP = 0.3, 0.07  # equal ratios of current, then equal amounts
 _QUIET_BELOW = 0.12  # of the top current. Above it, slow readings would warm the cells.
-_QUICK_READINGS = 3
+_START_MS = 100
+READINGS = 4  # for each point
 
 
 class GaveUp(Exception):
@@ -32,26 +33,23 @@ def dark_sweep(
     The caller stops the stage afterwards.
     """
     settle_ms, top_volts = stage.limits.settle_ms, stage.limits.top_volts
-    quiet_ms, noise = settle_ms + 2 * limits.quiet_ms, 6 * limits.amps_error
+    quiet_ms, noise = limits.quiet_ms, 4 * limits.amps_error
     stage.quiet(True)
-    volts, offset = yield quiet_ms
+    volts, offset = yield from _mean(settle_ms, quiet_ms)
     if volts > _DARK * cells:
         raise GaveUp(STRAY_LIGHT)
     command = _FIRST * cells
     stage.command(command)  # first, for a stopped stage's reference stands at its highest
     stage.reverse()
     stage.enable(True)
-    yield quiet_ms
+    yield _START_MS
 
     points: Points = []
     quiet = True
     while len(points) < DARK_POINTS and command <= top_volts:
         stage.command(command)
-        volts = amps = 0.0
-        count = 1 if quiet else _QUICK_READINGS
-        for _ in range(count):
-            reading = yield quiet_ms if quiet else settle_ms
-            volts, amps = volts + reading[0] / count, amps + (offset - reading[1]) / count
+        volts, amps = yield from _mean(settle_ms, quiet_ms if quiet else 0)
+        amps = offset - amps
         if abs(volts - command) > 0.05 * command + 0.5:
             raise GaveUp("the voltage does not follow; the bus must be live at night")
         if amps < (0.98 * points[-1][1] if points else 0.0) - noise:
@@ -64,17 +62,27 @@ def dark_sweep(
             quiet = False
             stage.quiet(False)
         command += _next_step(points, top, noise, cells)
-    if points[-1][1] < 20 * noise:
+    if points[-1][1] < 10 * noise:
         raise GaveUp("the module takes no current; its circuit is open")
 
     # Light that came meanwhile shows where the module's own current is least.
     stage.command(_FIRST * cells)
     stage.quiet(True)
-    yield quiet_ms
-    again = offset - (yield quiet_ms)[1]
+    yield _START_MS
+    again = offset - (yield from _mean(settle_ms, quiet_ms))[1]
     if abs(again - points[0][1]) > 0.1 * points[0][1] + noise:
         raise GaveUp(STRAY_LIGHT)
     return points
+
+
+def _mean(settle_ms: int, quiet_ms: int) -> "Generator[int, Reading, Reading]":
+    """A quiet reading that began before the voltage had settled is let pass."""
+    yield settle_ms + quiet_ms
+    volts = amps = 0.0
+    for _ in range(READINGS):
+        reading = yield max(quiet_ms, 1)
+        volts, amps = volts + reading[0] / READINGS, amps + reading[1] / READINGS
+    return volts, amps
 
 
 def _next_step(points: "Points", top: float, noise: float, cells: int) -> float:

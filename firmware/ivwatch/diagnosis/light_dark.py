@@ -65,6 +65,8 @@ def measure(
     pmax = standard.superposed_watts(scaled) * (1 - unseen)
     yield
     superposed, vd_max = standard.superposed_watts(amps), standard.volts_at(amps)
+    voc = gap - (gap - voc) * _STANDARD / (kelvin * warmer)
+    voc += standard.junction_volts(scaled) - standard.junction_volts(isc)
     found: Indicators = {
         "cells": cells,
         "amps": amps,
@@ -72,7 +74,7 @@ def measure(
         "light_celsius": kelvin * warmer - _KELVIN,
         "isc": None if pair.scaled_isc is None else scaled,
         "pmax": pmax,
-        "ff": pmax / (scaled * standard.junction_volts(scaled)),
+        "ff": pmax / (scaled * voc),
         "superposed_w": superposed,
         "ff_dark": superposed / (amps * vd_max),
         "vd_max": vd_max,

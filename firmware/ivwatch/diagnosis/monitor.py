@@ -1,6 +1,7 @@
 """One input's diagnosis over time: commissioning, each sweep's verdict, and the alarms."""
 
 from ivwatch.diagnosis.alarms import (
+    DAMAGE,
     FIXED_STEP,
     POWER_LOSS,
     SENSOR_FAULT,
@@ -13,7 +14,7 @@ from ivwatch.diagnosis.baseline import baseline_from
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, FEWEST_SWEEPS, Commissioning
 from ivwatch.diagnosis.judge import OUTSHONE, judge, plausible_sensors
 from ivwatch.diagnosis.recurrence import RECURS, STAYS, Recurrence
-from ivwatch.diagnosis.verdict import OPEN_STRING, SHADING, YES
+from ivwatch.diagnosis.verdict import OPEN_STRING, PID, SHADING, YES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -99,6 +100,10 @@ class Monitor:
         if self.has_worked:
             self.alarms.vote(OPEN_STRING, True, {"missing_pct": 100.0, "power_loss_pct": 100.0})
 
+    def rules_out_pid(self) -> bool:
+        """Cracks round the knee as PID does. A dark curve tells them apart."""
+        return DAMAGE in self.alarms.active and self.alarms.causes[DAMAGE] != PID
+
     def _follow_the_sun(self, baseline: "Baseline", amps: float) -> None:
         """Without a sensor, one sun is judged by the brightest sweeps: brighter ones raise it."""
         if "light" not in baseline.trends and amps > 1.2 * baseline.one_sun_amps:
@@ -120,6 +125,8 @@ class Monitor:
             for explained in (SHADING, OPEN_STRING):
                 findings.pop(explained, None)
                 alarms.vote(explained, False)
+        if self.rules_out_pid():
+            findings.pop(PID, None)
         for fault, finding in findings.items():
             alarms.vote(fault, finding.present, finding.size)
         if OPEN_STRING not in findings and "light_deficit" not in verdict.indicators:

@@ -44,6 +44,7 @@ class Circuit:
         self.garbled = False
         self.ina = {}
         self.ina_present = True
+        self.least_amps, self.timings = 0, set()
         self.ads_config = self.ads_started_us = 0
         self.script = list(PLAN["script"])
         self.notes = {}
@@ -51,6 +52,7 @@ class Circuit:
     def drive(self, pin, level):
         self.levels[pin] = level
         self.converter.enabled = bool(self.levels.get(PINS["enable"]))
+        self.converter.reversed = bool(self.levels.get(13)) and not IS_PICO
         share = 1 - self.levels.get(PINS["reference"], 0)
         self.converter.command(REFERENCE_VOLTS * share * self.gain("reference"))
         if pin == PINS["direction"] and not level and self.now_us < self.sending_until_us:
@@ -71,6 +73,8 @@ class Circuit:
 
     def read_ina228(self, register):
         if register in (4, 5):
+            self.least_amps = min(self.least_amps, self.converter.drawn_amps)
+            self.timings.add(self.ina.get(1))
             narrow = self.ina.get(0, 0) & 0x10
             shunt = self.measured("amps") * 0.002 / (78.125e-9 if narrow else 312.5e-9)
             code = round(shunt if register == 4 else self.measured("volts") / 195.3125e-6)
@@ -105,6 +109,9 @@ class Circuit:
         self.notes[name] = {
             "seconds": self.now_us / 1e6,
             "enabled": self.converter.enabled,
+            "reversed": self.converter.reversed,
+            "least_amps": self.least_amps,
+            "timings": list(self.timings),
             "duty": self.levels.get(PINS["reference"], 0),
             "driving": bool(self.levels.get(PINS["direction"])),
             "joules": self.converter.joules,
@@ -121,6 +128,11 @@ class Circuit:
 
     def brown_out_monitor(self):
         self.ina = {}
+
+    def crash_when_reversed(self):
+        if self.converter.drawn_amps < -1:
+            raise KeyboardInterrupt
+        self.script.insert(0, [self.now_us / 1e6 + 0.001, "crash_when_reversed"])
 
     def unplug_monitor(self):
         self.ina_present = False

@@ -22,9 +22,9 @@ def test_status_in_any_terminal(wired, enter):
 
 def test_help_names_every_command_and_each_runs(wired):
     commands = [line.split()[0] for line in wired.type("help\r").splitlines()[1:-1]]
-    assert commands == ["status", "sweep", "curve", "events", "get", "set", "unlock"]
-    for command in commands[:5]:
-        assert "error" not in wired.type(command + "\r")
+    assert commands == ["status", "sweep", "curve", "dark", "events", "get", "set", "unlock"]
+    for command in commands[:6]:
+        assert ("error" in wired.type(command + "\r")) == (command == "dark")  # a string board
     assert len(wired.verdicts) == 2
 
 

@@ -9,9 +9,11 @@ import sunspec2
 from sunspec2 import mdef
 
 from ivwatch.comms.layout import encode, size_of
-from ivwatch.comms.table import ALARMS, DAYS, EVENTS, MODELS, POINTS
+from ivwatch.comms.table import ALARMS, DARK_POINTS, DAYS, EVENTS, MODELS, MODES, POINTS
+from ivwatch.curve import buffer
 from ivwatch.curve.buffer import SWEEP_POINTS
 from ivwatch.diagnosis.alarms import SWEEPS_TO_LATCH
+from ivwatch.diagnosis.modes import RULES
 from ivwatch.store import diary, events
 from ivwatch_sim.physics.array import NO_OUTPUT
 from ivwatch_tools.device.readout import Readout
@@ -25,12 +27,13 @@ DOCS = Path(__file__).parents[3] / "docs"
 def test_the_generated_files_are_in_step_with_the_table():
     for name, text in generated_files().items():
         assert (DOCS / name).read_text() == text, "run 'make registers'"
-    assert mdef.validate_model_def(vendor_model()) == ""
+    assert [mdef.validate_model_def(vendor_model(k)) for k in (64900, 64901)] == ["", ""]
 
 
 def test_the_table_is_in_step_with_the_firmware():
     assert set(ALARMS) == set(SWEEPS_TO_LATCH)
     assert (EVENTS, POINTS, DAYS) == (events.CAPACITY, SWEEP_POINTS, diary.DAYS)
+    assert DARK_POINTS == buffer.DARK_POINTS and set(MODES[2:]) == set(RULES)
 
 
 @pytest.mark.parametrize("model_id", [1, 160, 302, 303, 502])

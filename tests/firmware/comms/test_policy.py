@@ -20,6 +20,7 @@ GUARDED = {
     "LearnDays": 7,
     "Remote": 1,
     "UtcOffset": -300,
+    "Cells": 72,
     "Name": "Süd",
     "InName": "East",
 }

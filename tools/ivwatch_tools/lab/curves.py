@@ -46,8 +46,10 @@ def is_dark(record: Record) -> bool:
     """A lit module gives about as much current near 0 V as further up; a dark one takes none."""
     v, i = _points(record)
     share = (v - v[0]) / (v[-1] - v[0] or 1)
-    low, middle = np.interp([0.05, 0.5], share, np.abs(i))
-    return not (low > 0.7 * middle and low > 0.02 * np.abs(i).max())
+    amps = np.abs(i)
+    low, middle = np.interp([0.05, 0.5], share, amps)
+    rises = amps[-3:].mean() > 0.9 * amps.max() and amps[share > 0.5].min() > low
+    return bool(rises or not (low > 0.7 * middle and low > 0.02 * amps.max()))
 
 
 def light_of(record: Record) -> Light:

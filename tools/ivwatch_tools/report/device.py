@@ -24,7 +24,7 @@ def conclusions(source: Values) -> list[dict[str, Any]]:
         )
     standing = {alarm["fault"] for alarm in source["alarms"]}
     for fault in FAULT_POINTS:
-        if source[fault] == "yes" and fault not in standing:
+        if source[fault] == "yes" and not {fault, "damage"} & standing:
             summary = f"{ADVICE[fault][0]} in the last sweep, not yet confirmed"
             found.append({"summary": summary, "action": ADVICE[fault][1], "level": "open"})
     mode = (source.get("dark") or {}).get("mode")
