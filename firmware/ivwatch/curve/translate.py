@@ -17,8 +17,22 @@ def to_stc(
     beta: float,
     series_ohm: float,
 ) -> "tuple[Vector, Vector]":
-    """`alpha` is in A/K and `beta` in V/K. The curve correction factor is taken as zero."""
+    more_volts, more_amps = stc_shift(isc, irradiance, celsius, alpha, beta, series_ohm)
+    return kernels.affine(v, 1.0, more_volts), kernels.affine(i, 1.0, more_amps)
+
+
+def stc_shift(
+    isc: "Vector",
+    irradiance: "Vector",
+    celsius: "Vector",
+    alpha: "Vector",
+    beta: "Vector",
+    series_ohm: float,
+) -> "tuple[Vector, Vector]":
+    """What every point's volts and amperes gain. It takes numbers, or arrays of trials.
+
+    `alpha` is in A/K and `beta` in V/K. The curve correction factor is taken as zero.
+    """
     cooling = 25 - celsius
     more_amps = isc * (1000 / irradiance - 1) + alpha * cooling
-    more_volts = beta * cooling - series_ohm * more_amps
-    return kernels.affine(v, 1.0, more_volts), kernels.affine(i, 1.0, more_amps)
+    return beta * cooling - series_ohm * more_amps, more_amps

@@ -20,15 +20,14 @@ SETS = {
     "loss is real": (0.01, 0.03),
     "fill_loss is some": (0.004, 0.016),
     "dark_loss is some": (0.004, 0.016),
+    "dark_loss is large": (0.02, 0.05),
     "dark_loss is faint": (0.002, 0.012),
     "dark_loss is none": (0.012, 0.002),
     "dark_rise is some": (0.001, 0.005),
     "dark_rise is none": (0.007, 0.002),
     "resistive is some": (0.003, 0.013),
-    "resistive_part is small": (0.55, 0.25),
-    "resistive_part is large": (0.25, 0.55),
-    "dark_share is whole": (0.6, 0.95),
-    "dark_share is short": (0.95, 0.6),
+    "dark_lead is large": (0.2, 0.66),
+    "dark_lead is small": (0.66, 0.2),
     "junction is raised": (0.3, 0.66),  # logarithms: they cross at 1.6 times
     "junction is steady": (0.66, 0.3),
     "junction_unseen is true": (0.0, 1.0),
@@ -43,20 +42,18 @@ RULES = {
     "circuit": (
         "resistive is some and dark_rise is some and junction is steady",
         "resistive is some and dark_rise is some and junction_unseen is true"
-        " and dark_part is whole and resistive_part is large",
+        " and dark_part is whole and dark_lead is small",
     ),
     "cracks": (
-        "fill_loss is some and resistive_part is large and junction is raised",
-        "fill_loss is some and dark_share is short and junction is raised",
+        "fill_loss is some and dark_lead is small and junction is raised",
         # In the dark, current goes round a crack; in light, it must cross it.
         "fill_loss is some and dark_loss is faint and junction_unseen is true"
-        " and dark_part is short and dark_share is short",
+        " and dark_part is short and dark_lead is small",
     ),
     "pid": (
-        "dark_loss is some and dark_share is whole and resistive_part is small"
-        " and junction is raised",
-        "dark_loss is some and dark_share is whole and resistive_part is small"
-        " and junction_unseen is true",
+        "dark_loss is some and dark_lead is large and junction is raised",
+        "dark_loss is some and dark_lead is large and junction_unseen is true",
+        "dark_loss is large and dark_lead is large",
     ),
 }
 
@@ -108,8 +105,8 @@ def _indicators(changes: "Changes") -> "dict[str, float]":
         "dark_loss": -share("ff_dark"),
         "dark_rise": dark_rise,
         "resistive": resistive,
-        "resistive_part": resistive / max(fill_loss, 0.005),
-        "dark_share": -share("ff_dark") / max(fill_loss, 0.005),
+        # PID costs the dark curve as much fill factor as the light one, and adds no resistance.
+        "dark_lead": (-share("ff_dark") - resistive) / max(fill_loss, 0.005),
         # A resistor raises Vd-max by about the share of the power that it takes.
         "dark_part": dark_rise / max(resistive, 0.005),
     }

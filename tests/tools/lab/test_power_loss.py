@@ -40,7 +40,7 @@ def test_superposition_follows_the_light_curves_at_each_irradiance(ivwatch, tmp_
 
 def test_a_hot_series_is_corrected_by_its_ends_or_by_a_flash_test(ivwatch, tmp_path):
     command = "lab", "power-loss", series(tmp_path, celsius=60.0), "--isc", ISC, "--json"
-    assert "understated" in ivwatch(*command).err
+    assert "differs from that at 25 C" in ivwatch(*command).err
     by_flash = ivwatch(*command, "--final-loss", 100 * (1 - TRUTH[-1])).json[0]
     series(tmp_path, [PID[0], PID[-1]], hours=[0, 96])
     by_ends = ivwatch(*command).json[0]

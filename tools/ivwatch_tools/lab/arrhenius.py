@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from scipy import optimize, stats
 
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.physics.cell import VOLTS_PER_KELVIN
-from ivwatch_tools.lab.curves import Floats
+from ivwatch_tools.lab.curves import VOLTS_PER_KELVIN, Floats
 
 Interval = tuple[float, float]
 _Z = float(stats.norm.ppf(0.975))

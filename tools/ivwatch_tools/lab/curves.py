@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivwatch.curve.buffer import Curve
-from ivwatch.curve.condition import UnusableCurve, condition
+from ivwatch.curve.condition import UnusableCurve
 from ivwatch.curve.dark import DarkCurve
-from ivwatch.curve.parameters import Parameters
+from ivwatch.diagnosis.judge import judge
+from ivwatch.diagnosis.verdict import SHADING
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.target.desk import finish
 from ivwatch_tools.readers import Record
 
 Floats = NDArray[np.float64]
+VOLTS_PER_KELVIN = 8.617333e-5
 _WORKING_POINTS = 160
 _FEWEST_POINTS = 10
 
@@ -26,6 +28,8 @@ class Light:
     voc: float
     imp: float
     vmp: float
+    ohms: float | None = None  # in series; a stepped curve does not show it
+    step_pct: float | None = None  # the current that the cells behind a step lack
 
     @property
     def pmp(self) -> float:
@@ -55,13 +59,20 @@ def is_dark(record: Record) -> bool:
 def light_of(record: Record) -> Light:
     if is_dark(record):
         raise refusal(record, "this is a dark curve, where a light one is needed")
-    try:
-        found = Parameters(finish(condition(Curve(list(record.v), list(record.i)))))
-    except UnusableCurve as error:
-        raise refusal(record, str(error)) from None
+    verdict = finish(judge(Curve(list(record.v), list(record.i)), None))
+    found, shape = verdict.parameters, verdict.shape
+    if found is None:
+        raise refusal(record, str(verdict.reason))
     if not (found.isc and found.voc and found.imp and found.vmp):
         raise refusal(record, "the light curve must reach from near Isc to near Voc")
-    return Light(float(found.isc), float(found.voc), float(found.imp), float(found.vmp))
+    return Light(
+        float(found.isc),
+        float(found.voc),
+        float(found.imp),
+        float(found.vmp),
+        ohms=max(float(shape.resistance / shape.amps), 0.0) if shape else None,
+        step_pct=verdict.findings[SHADING].size.get("light_lost_pct") if verdict.stepped else None,
+    )
 
 
 def dark_points(record: Record, warnings: list[str]) -> tuple[Floats, Floats, float]:

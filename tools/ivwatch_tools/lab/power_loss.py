@@ -123,8 +123,8 @@ def _correct(
     seen = 1 - float(np.interp(at_hours, result.hours, result.superposition))
     if truth is None:
         result.warnings.append(
-            f"at {result.celsius:g} C the loss is understated; to correct it, add curves at 25 C "
-            "from the start and the end, or the flash tests"
+            f"at {result.celsius:g} C the loss differs from that at 25 C; to correct it, add "
+            "curves at 25 C from the start and the end, or the flash tests"
         )
     elif seen < 0.005:
         result.warnings.append("too little power is lost for the correction to 25 C")

@@ -6,8 +6,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import least_squares, nnls
 
-from ivwatch_sim.physics.cell import VOLTS_PER_KELVIN
-from ivwatch_tools.lab.curves import Floats, dark_points, refusal
+from ivwatch_tools.lab.curves import VOLTS_PER_KELVIN, Floats, dark_points, refusal
 from ivwatch_tools.readers import Record
 
 NAMES = ("i01", "i02", "rsh_ohm", "rs_ohm", "n1", "n2")

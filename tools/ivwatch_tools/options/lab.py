@@ -19,6 +19,9 @@ def add_lab_commands(lab: ArgumentParser) -> None:
 
     _add_dark(method)
     _add_life(method)
+    _add_stc(method)
+    _add_assess(method)
+    _add_el(method)
 
 
 def _add_dark(method: AddCommand) -> None:
@@ -80,6 +83,71 @@ def _add_life(method: AddCommand) -> None:
     field.add_argument("--field", type=Path, metavar="FILE", help="lives in the field")
     field.add_argument("--field-hours", type=real(1e-3, 1e9), metavar="H", help="or their median")
     add_spelling(fit.add_argument_group("where a file leaves something open"))
+
+
+def _add_stc(method: AddCommand) -> None:
+    stc = method("stc", "power at standard test conditions, with its uncertainty")
+    stc.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    for name, unit, most, of in (("alpha", "A/K", 1, "Isc"), ("beta", "V/K", 20, "Voc")):
+        either = stc.add_mutually_exclusive_group()
+        highest = most if name == "alpha" else 0
+        either.add_argument(f"--{name}", type=real(-most, highest), metavar=unit, help=f"of {of}")
+        either.add_argument(f"--{name}-pct", type=real(-1, min(highest, 1)), metavar="PCT/K")
+    stc.add_argument("--rs", type=real(0, 1e3), metavar="OHM", help="default: from each curve")
+    stc.add_argument(
+        "--irradiance", type=real(50, 1600), metavar="G", help="in place of the file's"
+    )
+    warmth = stc.add_mutually_exclusive_group()
+    warmth.add_argument("--celsius", type=real(-50, 120), metavar="C", help="the cells', likewise")
+    warmth.add_argument("--air", type=real(-50, 60), metavar="C", help="the air's; needs --noct")
+    stc.add_argument(
+        "--noct", type=real(25, 80), metavar="C", help="alone, the file's t is the air's"
+    )
+    stc.add_argument("--instruments", type=Path, metavar="FILE.toml", help="default: Carullo's")
+    against = stc.add_mutually_exclusive_group()
+    against.add_argument("--before", type=Path, metavar="FILE", help="earlier curves, with g and t")
+    against.add_argument("--nameplate", type=real(1e-3, 1e7), metavar="W")
+    stc.add_argument(
+        "--same-instruments", action="store_true", help="their errors were the same --before"
+    )
+    stc.add_argument("--trials", type=whole(100, 200_000), default=5000, metavar="N")
+    add_reading(stc)
+
+
+def _add_assess(method: AddCommand) -> None:
+    assess = method("assess", "every test of one module that a folder has data for")
+    assess.add_argument("files", nargs="+", type=Path, metavar="FOLDER")
+    _add_cells(assess, required=False)
+    assess.add_argument("--area", type=real(1e-4, 1e3), metavar="M2", help="for the efficiency")
+    assess.add_argument(
+        "--test-voltage", type=real(0, 2000), metavar="V", help="for hot spots (default: 0.8 Voc)"
+    )
+    assess.add_argument("--module", metavar="NAME", help="where a table of results has several")
+    _add_series_reading(assess)
+
+
+def _add_el(method: AddCommand) -> None:
+    el = method("el", "inactive area, from an electroluminescence photograph")
+    el.add_argument("image", type=Path, metavar="IMAGE")
+    el.add_argument("--rows", type=whole(1, 48), required=True, metavar="R", help="of cells")
+    el.add_argument("--cols", type=whole(1, 48), required=True, metavar="C")
+    outline = el.add_mutually_exclusive_group()
+    outline.add_argument("--cropped", action="store_true", help="the picture is just the module")
+    outline.add_argument(
+        "--corners",
+        type=reals(-1e5, 1e5),
+        action="append",
+        metavar="X,Y,...",
+        help="four, in pixels",
+    )
+    el.add_argument("--reference", "--before", type=Path, metavar="IMAGE", help="of a sound module")
+    el.add_argument(
+        "--reference-corners", type=reals(-1e5, 1e5), action="append", metavar="X,Y,..."
+    )
+    el.add_argument(
+        "--threshold", type=real(0, 65_535), metavar="X", help="0 to 1, or a grey level"
+    )
+    el.add_argument("--baseline", type=real(0, 100), metavar="PCT", help="inactive area when sound")
 
 
 def _add_cells(command: ArgumentParser, required: bool) -> None:

@@ -23,3 +23,15 @@ POWER = Field("power", "(?:normali[sz]ed|relative)?(?:p|power|pmax|pmpp?)|remain
 MODULE = Field("module", "module|sample|serial|name|id", required=False)
 EVENT = Field("event", "event|status|state|failed|outcome")
 COUNT = Field("count", "count|n|units|quantity|number|weight|freq|frequency", required=False)
+
+_OHMS: Units = dict.fromkeys(("ohm", "ohms", "ω"), (1.0, 0.0)) | {
+    "kohm": (1e3, 0.0),
+    "kω": (1e3, 0.0),
+}
+_VOLTS: Units = {"v": (1.0, 0.0), "mv": (1e-3, 0.0)}
+_AMPS: Units = {"a": (1.0, 0.0), "ma": (1e-3, 0.0)}
+CELL = Field("cell", "cell(?:no|nr|number|id)?")
+READING = Field("reading", "reading|signal|output|mv", {"mv": (1.0, 0.0), "v": (1e3, 0.0)})
+OHMS = Field("ohm", "ohms?|r|rsh|resistance|resistor|shunt|knownresistance", _OHMS)
+IRRADIANCE = Field("g", "g|e|poa|irradiance", {"wm2": (1.0, 0.0), "kwm2": (1e3, 0.0)})
+ISC, VOC = Field("isc", "isc", _AMPS), Field("voc", "[uv]oc", _VOLTS)

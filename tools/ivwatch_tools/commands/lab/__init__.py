@@ -30,6 +30,12 @@ def run(arguments: Namespace) -> int:
     outcome = module.outcome(arguments)
     for warning in outcome.warnings:
         say(warning)
+    if arguments.plot:  # before the text, whose reader may not wait for its end
+        write_plots(arguments.plot, outcome)
+    if arguments.report:
+        write_report(arguments.report, outcome, [str(path) for path in inputs])
+    for path in filter(None, (out, arguments.plot, arguments.report)):
+        say(f"wrote {path}")
     if arguments.json:
         for value in outcome.json:
             print_json(value)
@@ -40,10 +46,4 @@ def run(arguments: Namespace) -> int:
         for title, rows in outcome.tables.items():
             print(f"\n{printable(title)}")
             print_table(rows)
-    if arguments.plot:
-        write_plots(arguments.plot, outcome)
-    if arguments.report:
-        write_report(arguments.report, outcome, [str(path) for path in inputs])
-    for path in filter(None, (out, arguments.plot, arguments.report)):
-        say(f"wrote {path}")
     return 0

@@ -51,7 +51,10 @@ def outcome(arguments: Namespace) -> Outcome:
         headline,
         [fields | {"warnings": found.warnings}],
         lines,
-        {"At 25 C": rows},
+        {
+            "At 25 C"
+            + "; the dark curve's changes are taken at the earlier Isc" * bool(before): rows
+        },
         [*_plots(states)],
         found.warnings,
     )

@@ -1,0 +1,104 @@
+"""ivwatch lab el"""
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ivwatch_tools.lab.el.analysis import Scores, el
+from ivwatch_tools.lab.el.modules import Module
+from ivwatch_tools.lab.el.photograph import read_photograph
+from ivwatch_tools.report.lab.luminescence import Pictures
+from ivwatch_tools.report.lab.outcome import Outcome, shown
+
+_MOST_DRAWN = 8
+
+
+def outcome(arguments: Namespace) -> Outcome:
+    photograph = read_photograph(arguments.image)
+    reference = read_photograph(arguments.reference) if arguments.reference else None
+    found = el(
+        photograph,
+        arguments.rows,
+        arguments.cols,
+        cropped=arguments.cropped,
+        corners=arguments.corners or (),
+        reference=reference,
+        reference_corners=arguments.reference_corners or (),
+        threshold=arguments.threshold,
+        baseline_pct=arguments.baseline,
+    )
+    worst = max(float(np.max(s.cell_inactive_pct)) for _, s in found.modules + found.reference)
+    shown_modules = []
+    for place, each in enumerate(found.modules):
+        number = f" {place + 1}" * (len(found.modules) > 1)
+        if reference:
+            before = found.reference[place if len(found.reference) == len(found.modules) else 0]
+            shown_modules.append(
+                Pictures(f"Before{number}", reference, *before, found.threshold, worst)
+            )
+        title = f"{'After' if reference else 'Module'}{number}"
+        shown_modules.append(Pictures(title, photograph, *each, found.threshold, worst))
+
+    modules = [_fields(*each) for each in found.modules]
+    fields = modules[0] | {
+        "threshold": found.threshold,
+        "threshold_from": found.threshold_from,
+        "baseline_from": found.baseline_from,
+        "modules": modules,
+        "reference": [_fields(*each) for each in found.reference],
+        "warnings": found.warnings,
+    }
+    headline = "; ".join(
+        f"{s.inactive_pct:.1f} % inactive, {s.damage_pct:.1f} points over the baseline"
+        for _, s in found.modules
+    )
+    lines = [
+        f"Threshold: {found.threshold:.3g} of full scale ({found.threshold_from}). "
+        f"Baseline: {found.baseline_from}."
+    ]
+    tables = {
+        "Intensities are shares of full scale": _rows({p.title: p.scores for p in shown_modules})
+    }
+    for pictures in shown_modules:
+        matrix = pictures.scores.cell_inactive_pct
+        tables[f"{pictures.title}: each cell's inactive %"] = [
+            ["row", *map(str, range(1, arguments.cols + 1))],
+            *([str(k), *(f"{x:.0f}" for x in row)] for k, row in enumerate(matrix, 1)),
+        ]
+    drawn = [pictures.panels() for pictures in shown_modules[:_MOST_DRAWN]]
+    # Two modules stand side by side, picture by picture.
+    panels = [
+        panel
+        for start in range(0, len(drawn), 2)
+        for row in zip(*drawn[start : start + 2], strict=True)
+        for panel in row
+    ]
+    height, width = found.modules[0][0].grey.shape
+    inches = (5.2, 3.7 if width > height else 5.6)
+    return Outcome(headline, [fields], lines, tables, panels, found.warnings, inches)
+
+
+def _fields(module: Module, scores: Scores) -> dict[str, Any]:
+    corners = module.corners.round(1).tolist()
+    return asdict(scores) | {"corners": corners, "saturated_pct": 100 * module.clipped}
+
+
+def _rows(scores: dict[str, Scores]) -> list[list[str]]:
+    titles = {
+        "inactive_pct": "Inactive area (%)",
+        "damage_pct": "Over the baseline (points)",
+        "std_total": "Spread, all",
+        "std_active": "Spread, active",
+        "std_inactive": "Spread, inactive",
+    }
+    rows = [
+        [title, *(shown(getattr(s, name), 3) for s in scores.values())]
+        for name, title in titles.items()
+    ]
+    for name, title in (("inactive_pct", "inactive area"), ("std", "spread"), ("median", "median")):
+        rows.append(
+            [f"Cells' mismatch in {title}", *(shown(s.mismatch[name], 3) for s in scores.values())]
+        )
+    return [["", *scores], *rows]

@@ -1,0 +1,132 @@
+"""ivwatch lab stc"""
+
+from argparse import Namespace
+from collections import Counter
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ivwatch.model.rating import LEAST_IRRADIANCE
+from ivwatch_sim.errors import InputError
+from ivwatch_tools.commands.lab.files import all_curves
+from ivwatch_tools.lab.instruments import CARULLO, read_instruments
+from ivwatch_tools.lab.stc import SENSITIVITY_UNITS, Coefficients, Stc, cell_celsius, compare, stc
+from ivwatch_tools.readers import Record
+from ivwatch_tools.report.lab.outcome import Outcome, shown, shown_range
+from ivwatch_tools.report.lab.panels import GREY, Plot, Series
+
+_MOST_DRAWS = 40_000_000
+_MOST_ROWS = 40
+_ARRAYS = ("v", "i", "trials_w")
+
+
+def outcome(arguments: Namespace) -> Outcome:
+    if arguments.air is not None and arguments.noct is None:
+        raise InputError("--air needs --noct, from the module's data sheet")
+    if arguments.celsius is not None and arguments.noct is not None:
+        raise InputError("--noct is for an air temperature, and --celsius is the cells'")
+    warnings = ["the instruments are taken to be Carullo's; see --instruments"] * (
+        not arguments.instruments
+    )
+    records = [_overridden(record, arguments) for record in all_curves(arguments.files, arguments)]
+    found = _translate(records, arguments, 0, warnings)
+    before: list[Stc] | float | None = arguments.nameplate
+    if arguments.before:
+        earlier = all_curves([arguments.before], arguments)
+        before = _bright(_translate(earlier, arguments, 1, warnings))
+    used = _bright(found)
+    watts = np.array([each.pmax_stc_w for each in used])
+    interval = np.percentile(np.mean([each.trials_w for each in used], axis=0), [2.5, 97.5])
+    headline = f"{shown(watts.mean())} W at STC; 95 % interval {shown_range(tuple(interval), 4)} W"
+    lines, shared = [], dict[str, Any]()
+    if len(used) > 1:
+        scatter = 100 * watts.std(ddof=1) / watts.mean()
+        lines.append(f"This is the mean of {len(used):,} curves, which scatter by {scatter:.2f} %.")
+    if before:
+        change = compare(used, before)
+        shared["comparison"] = asdict(change)
+        lines.append(
+            f"Against {'before' if arguments.before else 'the nameplate'}: "
+            f"{change.change_pct:+.2f} % "
+            f"(95 % interval {change.interval_pct[0]:+.2f} to {change.interval_pct[1]:+.2f}). "
+            f"That {'exceeds' if change.exceeds_uncertainty else 'is within'} the uncertainty."
+        )
+    json = [
+        {"curve": record.name} | {k: x for k, x in vars(each).items() if k not in _ARRAYS} | shared
+        for record, each in found
+    ]
+    record, first = next(pair for pair in found if pair[1] is used[0])
+    tables = {"Curves": _curve_rows(found), f"Uncertainty of {record.name}": _budget_rows(first)}
+    return Outcome(headline, json, lines, tables, [*_plots(record, first)], warnings)
+
+
+def _overridden(record: Record, arguments: Namespace) -> Record:
+    stated = [t for t in (arguments.celsius, arguments.air, record.temperature) if t is not None]
+    irradiance = arguments.irradiance or record.irradiance
+    return replace(record, irradiance=irradiance, temperature=stated[0] if stated else None)
+
+
+def _translate(
+    records: list[Record], arguments: Namespace, seed: int, warnings: list[str]
+) -> list[tuple[Record, Stc]]:
+    if len(records) * arguments.trials > _MOST_DRAWS:
+        raise InputError(f"curves times trials pass the limit of {_MOST_DRAWS:,}; lower --trials")
+    instruments = read_instruments(arguments.instruments) if arguments.instruments else CARULLO
+    given = Coefficients(
+        arguments.alpha, arguments.beta, arguments.rs, arguments.alpha_pct, arguments.beta_pct
+    )
+    same = 0 if arguments.same_instruments else None
+    found, refused = [], []
+    for record in records:
+        if arguments.noct and record.irradiance and record.temperature is not None:
+            record.temperature = cell_celsius(record.temperature, record.irradiance, arguments.noct)
+        try:
+            found.append((record, stc(record, given, instruments, arguments.trials, seed, same)))
+        except InputError as error:
+            refused.append(error)
+    if not found:
+        raise refused[0]
+    if refused:
+        warnings.append(f"{len(refused)} curves are left out; the first is {refused[0]}")
+    for text, count in Counter(w for _, each in found for w in each.warnings).items():
+        said = text + f" ({count:,} curves)" * (len(found) > 1)
+        warnings += [said] * (said not in warnings)
+    return found
+
+
+def _bright(found: list[tuple[Record, Stc]]) -> list[Stc]:
+    every = [each for _, each in found]
+    return [each for each in every if each.irradiance >= LEAST_IRRADIANCE] or every
+
+
+def _curve_rows(found: list[tuple[Record, Stc]]) -> list[list[str]]:
+    rows = [["curve", "W/m2", "deg C", "W at STC", "standard uncertainty", "95 % interval"]]
+    for record, x in found[:_MOST_ROWS]:
+        conditions = [record.name, f"{x.irradiance:.0f}", f"{x.celsius:.1f}"]
+        rows.append(
+            [*conditions, shown(x.pmax_stc_w), f"{x.u_pct:.2f} %", shown_range(x.interval_w, 4)]
+        )
+    return rows + [["the rest are in --json", *[""] * 5]] * (len(found) > _MOST_ROWS)
+
+
+def _budget_rows(found: Stc) -> list[list[str]]:
+    return [["input", "sensitivity", "contribution", "share"]] + [
+        [
+            name,
+            f"{found.sensitivities[name]:+.3g} % per {SENSITIVITY_UNITS[name]}",
+            f"{found.contributions_pct[name]:.3f} %",
+            f"{100 * share:.1f} %",
+        ]
+        for name, share in sorted(found.shares.items(), key=lambda item: -item[1])
+    ]
+
+
+def _plots(record: Record, found: Stc) -> tuple[Plot, Plot]:
+    curves = [Series("at STC", found.v, found.i), Series("measured", record.v, record.i, ".", GREY)]
+    counts, edges = np.histogram(found.trials_w, 40)
+    spread = Series("", np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1))
+    return (
+        Plot("Voltage (V)", "Current (A)", curves, record.name, {"ylim": (0, None)}),
+        Plot("Power at STC (W)", "Trials", [spread], "95 % interval", marks=found.interval_w),
+    )
