@@ -56,6 +56,7 @@ def test_the_intervals_hold_the_truth_about_95_times_in_100():
         ("10,Failed,1,85 -2,Failed,1,60", "line 3: hours is '-2'"),
         ("10,Failed,1,85 20,Failed,1.5,60", "line 3: the count must be a whole"),
         ("10,Failed,1,85 20,Failed,1,", "line 3: temp_c is ''"),
+        ("10,Failed,1,85 #DIV/0!,Failed,1,60", "line 3: hours is '#DIV/0!'"),
         ("", "no rows"),
     ],
 )
@@ -68,6 +69,14 @@ def test_a_held_energy_needs_one_temperature_and_units_are_converted(fit):
     (found,) = fit("1,1,358.15 4,1,358.15", *options, heading="Time (days),Status,T [K]").json
     assert found["life"][-1]["hours"] == pytest.approx(48 * acceleration_factor(0.726, 85, 60))
     assert found["field_acceleration"][0]["factor"] == pytest.approx(100)
+
+
+def test_semicolons_decimal_commas_and_a_row_of_units_are_read(fit):
+    rows = "d;;-;°C 1,5;Failed;1;85 6,0;Failed;1;85"
+    (found,) = fit(
+        rows, "--ea", 1, "--use-temp", 85, "--json", heading="time;event;count;temp"
+    ).json
+    assert found["life"][-1]["hours"] == pytest.approx(72)
 
 
 def test_field_lives_with_survivors_give_the_acceleration(fit, tmp_path):

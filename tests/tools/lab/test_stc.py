@@ -79,6 +79,10 @@ def test_the_translation_agrees_with_ivcorrection_s_procedure_1(data):
         )
         ours = stc(record, Coefficients(0.005, -0.0739, 0.2), trials=100)
         assert ours.pmax_stc_w == pytest.approx((v * i).max(), rel=0.003)
+        curves = {"G": [g], "T": [t], "v": [record.v], "i": [record.i]}
+        theirs = get_corrected_IV_P1(curves, 0.005, -0.0739, 0.2, 0.002)
+        ours = stc(record, Coefficients(0.005, -0.0739, 0.2, kappa=0.002), trials=100)
+        assert ours.pmax_stc_w == pytest.approx((theirs["v"][0] * theirs["i"][0]).max(), rel=0.003)
 
 
 def test_measured_curves_above_750_scatter_by_under_one_and_a_half_percent(data):

@@ -8,7 +8,7 @@ import numpy as np
 from ivwatch.curve.buffer import Curve
 from ivwatch.curve.condition import condition
 from ivwatch.curve.parameters import Parameters
-from ivwatch.curve.translate import stc_shift, to_stc
+from ivwatch.curve.translate import stc_shift
 from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
 from ivwatch.model.rating import LEAST_IRRADIANCE
 from ivwatch_sim.target.desk import finish
@@ -35,6 +35,7 @@ class Coefficients:
     ohms: float | None = None
     alpha_pct: float | None = None
     beta_pct: float | None = None
+    kappa: float = 0.0  # the curve correction factor, in ohm/K
 
 
 @dataclass(frozen=True)
@@ -76,16 +77,15 @@ def stc(
     instrument_seed: int | None = None,
 ) -> Stc:
     """Curves with one `seed` share every error. With one `instrument_seed` they share all but that
-    of temperature, which is mostly the gap between sensor and cell.
+    of temperature, which is mostly the gap between sensor and cell. Those of the coefficients
+    belong to the module, and are always shared.
     """
     model = _Model(record, coefficients or Coefficients())
     budget = {name: _TYPICAL_DOUBT[name] for name in model.assumed} | instruments
     errors = {}
     for name, spread in budget.items():
-        shared = instrument_seed is not None and name != "temperature"
-        random = np.random.default_rng(
-            [(instrument_seed or 0) if shared else seed, INPUTS.index(name)]
-        )
+        own = seed if instrument_seed is None or name == "temperature" else instrument_seed
+        random = np.random.default_rng([0 if name in _TYPICAL_DOUBT else own, INPUTS.index(name)])
         gain, offset = random.standard_normal((2, trials, 1))
         errors[name] = spread.gain * gain, spread.offset * offset
     watts = model.pmax(errors)
@@ -173,10 +173,11 @@ class _Model:
 
         trace = finish(condition(Curve(list(record.v), list(record.i))))
         v, i = trace.v * trace.volts, trace.i * trace.amps
-        self.translated = to_stc(
-            v, i, light.isc, g, celsius, self.nominal["alpha"], self.nominal["beta"], self.ohms
-        )
-        peak = Parameters(finish(condition(Curve(*self.translated)))).pmp
+        self._kappa = given.kappa
+        self.translated = self._translate(v, i, {})
+        peak = Parameters(
+            finish(condition(Curve(self.translated[0].tolist(), self.translated[1].tolist())))
+        ).pmp
         if peak is None:
             raise refusal(record, f"from {g:g} W/m2 the translated curve does not reach its peak")
         self.watts = float(peak)
@@ -186,14 +187,18 @@ class _Model:
         near = np.append(near, np.argmax(power))
         self._v, self._i, self._scale = v[near], i[near], self.watts / power.max()
 
-    def pmax(self, errors: Errors) -> Floats:
+    def _translate(self, v: Floats, i: Floats, errors: Errors) -> tuple[Floats, Floats]:
         def true(name: str, reading: Floats | float) -> Floats:
             gain, offset = errors.get(name, (0.0, 0.0))
             return np.asarray(reading * (1 + gain) + offset)
 
         g, celsius, alpha, beta = (true(name, x) for name, x in self.nominal.items())
         volts, amps = stc_shift(true("current", self._isc), g, celsius, alpha, beta, self.ohms)
-        watts = (true("voltage", self._v) + volts) * (true("current", self._i) + amps)
+        i = true("current", i) + amps
+        return true("voltage", v) + volts + self._kappa * i * (celsius - 25), i
+
+    def pmax(self, errors: Errors) -> Floats:
+        watts = np.multiply(*self._translate(self._v, self._i, errors))
         return np.asarray(self._scale * watts.max(axis=-1))
 
     def slope(self, name: str, gain: float, offset: float) -> float:

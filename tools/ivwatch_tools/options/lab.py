@@ -93,6 +93,7 @@ def _add_stc(method: AddCommand) -> None:
         highest = most if name == "alpha" else 0
         either.add_argument(f"--{name}", type=real(-most, highest), metavar=unit, help=f"of {of}")
         either.add_argument(f"--{name}-pct", type=real(-1, min(highest, 1)), metavar="PCT/K")
+    stc.add_argument("--kappa", type=real(-1, 1), default=0.0, metavar="OHM/K", help="default: 0")
     stc.add_argument("--rs", type=real(0, 1e3), metavar="OHM", help="default: from each curve")
     stc.add_argument(
         "--irradiance", type=real(50, 1600), metavar="G", help="in place of the file's"

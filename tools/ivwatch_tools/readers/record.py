@@ -25,6 +25,7 @@ class ReadOptions:
     encoding: str | None = None
     current_unit: str | None = None
     warn: Callable[[str], None] = _warn
+    is_heading_row: Callable[[list[str]], bool] | None = None  # of a table that holds no curves
 
 
 @dataclass

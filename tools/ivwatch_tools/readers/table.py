@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -85,13 +85,24 @@ def squeezed(text: str) -> str:
 
 
 def read_table(path: Path, fields: Sequence[Field], options: ReadOptions | None = None) -> Table:
-    options = options or ReadOptions()
+    required = {field.name for field in fields if field.required}
+    options = replace(
+        options or ReadOptions(),
+        is_heading_row=lambda cells: required <= set(_columns(cells, fields)),
+    )
     lacking = f"{path}: it is empty"
     for sheet in sheets_of(path, options):
         head = list(islice(sheet.rows(), _HEAD_ROWS))
         if not head:
             continue
         first, titles = max(head, key=lambda row: len(_columns(row[1], fields)))
+        below = next((row for row in head if row[0] > first), (first, []))
+        if _is_unit_row(below[1], fields):
+            units = [unit if squeezed(unit) else "" for unit in below[1]]
+            first, titles = (
+                below[0],
+                [" ".join(pair) for pair in zip_longest(titles, units, fillvalue="")],
+            )
         columns = _columns(titles, fields)
         absent = [field.name for field in fields if field.required and field.name not in columns]
         if not absent:
@@ -110,13 +121,22 @@ def _columns(titles: list[str], fields: Sequence[Field]) -> dict[str, Column]:
     return columns
 
 
+def _is_unit_row(cells: list[str], fields: Sequence[Field]) -> bool:
+    known = {""} | {unit for field in fields for unit in field.units or ()}
+    return bool(cells) and all(squeezed(cell) in known for cell in cells)
+
+
 def _rows(sheet: Sheet, first: int, titles: list[str], columns: dict[str, Column]) -> list[Row]:
     rows = []
     for line, cells in sheet.rows():
         texts = [column.cell(cells) for column in columns.values()]
         is_note = sum(map(bool, cells)) == 1 and not any(map(looks_numeric, texts))
         is_sum = squeezed(cells[0]) in ("total", "sum", "mean", "average")
-        if line <= first or cells == titles or cells[0].startswith("#") or is_note or is_sum:
+        is_comment = cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", cells[0])
+        is_heading = (
+            cells[0] and titles[0].startswith(cells[0]) and not any(map(looks_numeric, texts))
+        )
+        if line <= first or is_heading or is_comment or is_note or is_sum:
             continue
         if any(cells[len(titles) :]):
             where = f"{sheet.place}: {sheet.at(line)}"

@@ -113,6 +113,7 @@ def _fitness(head: list[str], separator: str, options: ReadOptions) -> tuple[int
         titled |= {headings.VOLTAGE, headings.CURRENT} <= found or bool(
             named and options.columns and set(options.columns) <= set(cells)
         )
+        titled |= bool(options.is_heading_row and options.is_heading_row(cells))
         count = sum(1 for cell in cells if looks_numeric(cell) or _is_numeric_list(cell))
         numeric += count / len(cells) if count >= 2 else 0
         rows += 1

@@ -43,6 +43,11 @@ def outcome(arguments: Namespace) -> Outcome:
     if len(used) > 1:
         scatter = 100 * watts.std(ddof=1) / watts.mean()
         lines.append(f"This is the mean of {len(used):,} curves, which scatter by {scatter:.2f} %.")
+    if arguments.nameplate and not arguments.kappa and np.mean([x.celsius for x in used]) > 40:
+        warnings.append(
+            "without --kappa, a hot module reads low by up to 0.1 % a kelvin, which the interval "
+            "leaves out"
+        )
     if before:
         change = compare(used, before)
         shared["comparison"] = asdict(change)
@@ -74,7 +79,12 @@ def _translate(
         raise InputError(f"curves times trials pass the limit of {_MOST_DRAWS:,}; lower --trials")
     instruments = read_instruments(arguments.instruments) if arguments.instruments else CARULLO
     given = Coefficients(
-        arguments.alpha, arguments.beta, arguments.rs, arguments.alpha_pct, arguments.beta_pct
+        arguments.alpha,
+        arguments.beta,
+        arguments.rs,
+        arguments.alpha_pct,
+        arguments.beta_pct,
+        arguments.kappa,
     )
     same = 0 if arguments.same_instruments else None
     found, refused = [], []

@@ -123,9 +123,11 @@ def _name_mode(
     signs = []
     if result.steps and result.steps.lasting:
         lost = f"{result.steps.lost_current_pct:.0f} %"
-        signs.append(("cracks", f"the curve has a step, where a cell lacks {lost} of its current"))
+        signs.append(
+            ("cracks", f"the curve has a step, where a cell lacks {lost} of its current or more")
+        )
     if result.shunts and result.shunts.weak_cells:
-        signs.append(("shunts", f"weak shunts in cells {', '.join(result.shunts.weak_cells)}"))
+        signs.append(("shunts", f"a low shunt in cell {', '.join(result.shunts.weak_cells)}"))
     if result.efficiency and result.efficiency.low_shunt_sign:
         signs.append(("shunts", "the efficiency only falls as the light does, and steeply"))
     result.evidence = [sentence for _, sentence in signs]

@@ -147,7 +147,7 @@ def _group(label: str, found: Measurements) -> list[Point]:
 
 
 def _by_cell(table: Table, column: str) -> dict[str, float]:
-    cells = table.texts("cell")
+    cells = [re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in table.texts("cell")]
     for row, cell in enumerate(cells):
         if not cell or cell in cells[:row]:
             raise table.refusal(row, "each cell needs a name of its own")
