@@ -10,7 +10,7 @@ demo: .venv/base.stamp
 setup: .venv/dev.stamp
 
 test: setup
-	$(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 # $(call check_board,BOARD,PORT): main.py and a board, against that port's own modules.
 check_board = MYPYPATH=.venv/stubs/$(2):boards:boards/$(1) $(BIN)/mypy \
