@@ -150,7 +150,7 @@ class Night:
         one_sun = self._amps_sum / self._suns_sum if self._suns_sum else None
         amps = self.reference["amps"] if self.reference else one_sun or light[0]
         stage: Any = self._board.stages[self._index]
-        source.feed(dark_sweep(stage, limits, cells, _HEADROOM * max(amps, light[0])))
+        source.feed(dark_sweep(stage, limits, cells, _HEADROOM * max(amps, light[0]), light[1]))
         while source.feeding:
             yield False
         points, source.fed = source.fed, None

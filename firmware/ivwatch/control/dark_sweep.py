@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 TRANSIENT = True
 STRAY_LIGHT = "stray light falls on the module"
+_NO_CURRENT = "no current: the circuit is open, or the ammeter is stuck"
+_CONDUCTS = 1.05  # of the day's Voc: above this, even a cold module does
 # Volts for each cell.
 _DARK, _FIRST, _LONGEST_STEP, _SHORTEST_STEP = 0.012, 0.08, 0.016, 0.001
 _STEP_OF_AMPS, _STEP_OF_TOP = 0.3, 0.07  # equal ratios of current, then equal amounts
@@ -26,7 +28,7 @@ class GaveUp(Exception):
 
 
 def dark_sweep(
-    stage: "ReversibleStage", limits: "ReverseLimits", cells: int, top_amps: float
+    stage: "ReversibleStage", limits: "ReverseLimits", cells: int, top_amps: float, voc: float
 ) -> "Generator[int, Reading, Points]":
     """Yields the ms to wait, and is sent the reading. Returns volts and forward amperes, rising.
 
@@ -39,7 +41,8 @@ def dark_sweep(
     if volts > _DARK * cells:
         raise GaveUp(STRAY_LIGHT)
     command = _FIRST * cells
-    stage.command(command)  # first, for a stopped stage's reference stands at its highest
+    stage.command(command)
+    yield _START_MS  # a stopped stage's reference stands at its highest, and falls through a filter
     stage.reverse()
     stage.enable(True)
     yield _START_MS
@@ -54,6 +57,8 @@ def dark_sweep(
             raise GaveUp("the voltage does not follow; the bus must be live at night")
         if amps < (0.98 * points[-1][1] if points else 0.0) - noise:
             raise GaveUp(STRAY_LIGHT)
+        if points and volts > _CONDUCTS * voc and amps < points[-1][1] + noise:
+            raise GaveUp(_NO_CURRENT)  # going on blind could pass any current
         points.append((volts, amps))
         top = min(top_amps, limits.max_amps, limits.max_watts / (1.03 * volts))
         if amps > (1 - 1.3 * _STEP_OF_TOP) * top:
@@ -63,7 +68,7 @@ def dark_sweep(
             stage.quiet(False)
         command += _next_step(points, top, noise, cells)
     if points[-1][1] < 10 * noise:
-        raise GaveUp("the module takes no current; its circuit is open")
+        raise GaveUp(_NO_CURRENT)
 
     # Light that came meanwhile shows where the module's own current is least.
     stage.command(_FIRST * cells)

@@ -57,7 +57,7 @@ def test_damage_is_named_and_sized_and_alarms_on_the_second_night(board, fault, 
     board.day_and_night(state(fault))
     assert alarms.causes["damage"] == mode
     true_loss = 100 * (1 - remaining(ARRAY, state(fault)))
-    assert alarms.active["damage"]["power_loss_pct"] == pytest.approx(true_loss, abs=2.5)
+    assert alarms.active["damage"]["power_loss_pct"] == pytest.approx(true_loss, rel=0.25)
     board.day_and_night(state(fault))
     assert mode == "pid" or "pid" not in alarms.active
     board.rig.app.relearn(0)
@@ -134,6 +134,33 @@ def test_an_open_module_is_said_to_be_open(board):
     board.day(state(), 45, 900)
     board.dark(state(faults.OpenString(kind="open_string")), 10, 2.2)
     assert "circuit is open" in board.night.note
+
+
+@pytest.mark.parametrize("stuck_at", [0.0, -0.05])
+def test_a_stuck_ammeter_ends_the_sweep_before_the_current_is_large(board, stuck_at):
+    board.day(state(), 45, 900)
+    stage, converter, true = board.rig.board.stages[0], board.rig.converters[0], []
+    read = stage.read
+
+    def stuck():
+        true.append(-converter.drawn_amps)
+        return read()[0], max(read()[1], stuck_at) if stuck_at else 0.0
+
+    stage.read = stuck
+    board.dark(state(), 15, 2.2)
+    assert "ammeter is stuck" in board.night.note and max(true) < ARRAY.module.isc / 2
+
+
+def test_the_reference_has_settled_before_current_may_reverse(board):
+    stage, calls = board.rig.board.stages[0], []
+    board.day(state(), 45, 900)
+    board.dark(state(), 10, 1.9)
+    for name in ("command", "reverse"):
+        act = getattr(stage, name)
+        setattr(stage, name, lambda *a, act=act: (calls.append((board.rig.now_ms, a)), act(*a)))
+    board.dark(state(), 10, 0.3)
+    (commanded_ms, (volts,)), (reversed_ms, _) = calls[:2]
+    assert volts < 6 and reversed_ms - commanded_ms > 10 * stage.limits.settle_ms
 
 
 def test_what_a_coarse_ammeter_cannot_resolve_is_undefined_and_the_rest_decide():

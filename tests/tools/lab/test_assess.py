@@ -32,6 +32,11 @@ def test_sandia_s_module_gives_its_published_beta(assess, data):
     assert found["no_data"] == ["trends", "dark_fits", "shunts", "hot_spot"]
 
 
+def test_a_poor_irradiance_sensor_is_not_taken_for_degradation(assess, data):
+    found = assess(folder=data / "cwru-outdoor")
+    assert found["mode"] in ("undefined", "none") and "only beta holds" in found["warnings"][-1]
+
+
 def test_mpert_s_coefficients_agree_with_its_own_rows_at_one_sun(assess, ivwatch, data):
     table = pd.read_csv(data / "mpert/mpert_matrices.csv")
     signs = {}

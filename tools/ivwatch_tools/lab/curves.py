@@ -59,6 +59,8 @@ def is_dark(record: Record) -> bool:
 def light_of(record: Record) -> Light:
     if is_dark(record):
         raise refusal(record, "this is a dark curve, where a light one is needed")
+    if record.irradiance is not None and not 0 < record.irradiance <= 2000:
+        raise refusal(record, f"{record.irradiance:g} W/m2 is no light curve's irradiance")
     verdict = finish(judge(Curve(list(record.v), list(record.i)), None))
     found, shape = verdict.parameters, verdict.shape
     if found is None:
@@ -111,6 +113,8 @@ def dark_of(record: Record, warnings: list[str], resolution: float | None = None
 def _points(record: Record) -> tuple[Floats, Floats]:
     if record.problem:
         raise refusal(record, record.problem)
+    if record.temperature is not None and not -70 <= record.temperature <= 150:
+        raise refusal(record, f"{record.temperature:g} C is no module's temperature; is it kelvin?")
     v, i = np.asarray(record.v, dtype=float), np.asarray(record.i, dtype=float)
     if not (np.abs(v) < 1e9).all() or not (np.abs(i) < 1e9).all():
         raise refusal(record, "a voltage or current is not a finite number")

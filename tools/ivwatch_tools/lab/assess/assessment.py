@@ -26,6 +26,7 @@ TESTS = {
     "hot_spot": "curves with one cell darkened",
 }
 _REAL_LOSS_PCT = 2.0
+_MOST_ALPHA_PCT = 0.2
 _MOST_DARK_FITS = 24
 _CELL_VOC = 0.62
 
@@ -66,7 +67,12 @@ def assess(
         found.against_temperature or found.points
     )
     per_kelvin = conditions.TYPICAL_PCT
-    if result.temperature:
+    if result.temperature and abs(result.temperature["isc"].pct_per_kelvin) > _MOST_ALPHA_PCT:
+        result.warnings.append(
+            "no module has such an alpha: the light that it got is not the irradiance given, so "
+            "only beta holds"
+        )
+    elif result.temperature:
         per_kelvin = {name: each.pct_per_kelvin for name, each in result.temperature.items()}
     lit = found.against_irradiance or found.points
     result.efficiency = conditions.efficiency(lit, per_kelvin["pmp"], area_m2)
@@ -79,11 +85,7 @@ def assess(
         result.warnings.append(f"{cells} cells in series are assumed, from Voc; see --cells")
     darks = sorted(found.darks, key=lambda dark: dark[0] or 0.0)
     if darks and cells:
-        picks = np.unique(np.linspace(0, len(darks) - 1, _MOST_DARK_FITS).astype(int))
-        result.dark_fits = {_label(*darks[k]): two_diode(darks[k][1], cells) for k in picks}
-        result.warnings += [
-            f"{n}: {w}" for n, fit in result.dark_fits.items() for w in fit.warnings
-        ]
+        result.dark_fits = _dark_fits(darks, cells, result.warnings) or None
     ohms = dict(found.shunt_ohms)
     if found.shunt_readings and found.calibration:
         ohms |= cell_tests.calibrated(found.shunt_readings, found.calibration, result.warnings)
@@ -99,8 +101,19 @@ def assess(
     return result
 
 
-def _label(hours: float | None, record: Record) -> str:
-    return record.name if hours is None else f"{record.name}, {hours:,.0f} h"
+def _dark_fits(
+    darks: list[tuple[float | None, Record]], cells: int, warnings: list[str]
+) -> dict[str, TwoDiode]:
+    fits = {}
+    for place in np.unique(np.linspace(0, len(darks) - 1, _MOST_DARK_FITS).astype(int)):
+        hours, record = darks[place]
+        label = record.name if hours is None else f"{record.name}, {hours:,.0f} h"
+        try:
+            fits[label] = two_diode(record, cells)
+            warnings += [f"{label}: {warning}" for warning in fits[label].warnings]
+        except InputError as error:
+            warnings.append(f"left out {error}")
+    return fits
 
 
 def _steps(every: list[Point], latest: list[Point]) -> Steps | None:
@@ -138,16 +151,22 @@ def _name_mode(
     change = result.trends.change_pct
     if first and last and cells and len({hours for hours, _ in darks} - {None}) > 1:
         timed = [record for hours, record in darks if hours is not None]
-        paired = light_dark(last[-1], timed[-1], cells, (first[0], timed[0]))
-        result.evidence = paired.evidence + result.evidence
-        if paired.mode != "none" or not signs:
-            result.mode = paired.mode or result.mode
-        return
+        try:
+            paired = light_dark(last[-1], timed[-1], cells, (first[0], timed[0]))
+        except InputError as error:
+            result.warnings.append(f"the mode rests on the light curves alone: {error}")
+        else:
+            result.evidence = paired.evidence + result.evidence
+            if paired.mode != "none" or not signs:
+                result.mode = paired.mode or result.mode
+            return
     result.evidence.insert(
         0,
         "Pmax changed by {pmp:+.1f} %, Isc by {isc:+.1f} % and FF by {ff:+.1f} %".format(**change),
     )
-    if change["pmp"] > -_REAL_LOSS_PCT:
+    if _REAL_LOSS_PCT <= -change["pmp"] < 2 * result.trends.scatter_pct:
+        result.evidence.insert(1, "that is within the scatter from one time to the next")
+    elif change["pmp"] > -_REAL_LOSS_PCT:
         result.mode = result.mode if signs else "none"
     elif result.mode != "cracks":
         by_light = change["isc"] < 0.7 * change["pmp"]

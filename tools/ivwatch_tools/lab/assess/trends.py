@@ -19,6 +19,7 @@ class Trends:
         str, list[float]
     ]  # isc, voc, pmp and ff; medians, where a stage has several curves
     change_pct: dict[str, float]  # from the first stage to the last
+    scatter_pct: float  # of Pmax from stage to stage; 0 where the stages are too few to tell
 
 
 def stages(points: Sequence[Point]) -> list[list[Point]]:
@@ -39,10 +40,12 @@ def trends(groups: Sequence[Sequence[Point]], pct_per_kelvin: Mapping[str, float
         for name, pct in pct_per_kelvin.items()
     }
     values["ff"] = (np.array(values["pmp"]) / values["isc"] / values["voc"]).tolist()
+    steps = 100 * np.diff(np.log(values["pmp"]))
     return Trends(
         [float(np.median([p.hours or 0.0 for p in group])) for group in groups],
         values,
         {name: 100 * (series[-1] / series[0] - 1) for name, series in values.items()},
+        float(1.48 * np.median(np.abs(steps - np.median(steps)))) if len(steps) >= 5 else 0.0,
     )
 
 
