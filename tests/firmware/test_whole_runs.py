@@ -48,9 +48,9 @@ def test_an_input_that_was_never_connected_raises_nothing():
     assert simulate(scenario(array={"inputs": 2}, fault=[unused])).alarms_raised() == set()
 
 
-def test_a_sound_array_raises_no_alarm_from_winter_to_summer():
-    alarms, compared = sound_year(sensors=True, month=1, sweep_interval_s=7200, days=190)
-    assert alarms == set() and compared > 200
+def test_a_sound_year_raises_no_alarm():
+    alarms, compared = sound_year(sensors=True, month=1, sweep_interval_s=7200)
+    assert alarms == set() and compared > 400
 
 
 @pytest.mark.parametrize("sensors", [True, False])

@@ -11,14 +11,12 @@ from ivwatch_tools.bench.diagnosis.measured import DATA_SETS
 from ivwatch_tools.diagnose import Diagnoser
 
 
-def sound_year(
-    sensors: bool, month: int, sweep_interval_s: int = 600, days: int = 365
-) -> tuple[set[str], int]:
+def sound_year(sensors: bool, month: int, sweep_interval_s: int = 600) -> tuple[set[str], int]:
     """The alarms raised by the whole firmware in a typical year, and the sweeps it compared."""
     scenario = Scenario.model_validate(
         {
             "date": datetime.date(2025, month, 1),
-            "end_h": days * 24.0,
+            "end_h": 365 * 24.0,
             "frame_s": 3600.0,
             "weather": {"sky": "typical_year"},
             "site": {"tilt": 30.0},
