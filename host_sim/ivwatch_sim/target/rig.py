@@ -80,9 +80,11 @@ class Rig:
                 "commissioned": monitor.baseline is not None,
                 "alarms": monitor.alarms.as_list(),
                 "model": recorder.status(),
-                "dark": self._dark(app.inputs.index(source)),
+                "dark": self._dark(index),
             }
-            for source, monitor, recorder in zip(app.inputs, app.monitors, app.recorders)
+            for index, (source, monitor, recorder) in enumerate(
+                zip(app.inputs, app.monitors, app.recorders)
+            )
         ]
 
     def _dark(self, index: int) -> "dict[str, Any] | None":

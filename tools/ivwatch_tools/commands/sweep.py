@@ -13,7 +13,7 @@ from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.report.device import conclusions
 from ivwatch_tools.report.sketch import sketch
-from ivwatch_tools.report.table_file import as_text, write_table
+from ivwatch_tools.report.table_file import as_text, check_new, write_table
 from ivwatch_tools.terminal import print_json, printable, say
 
 _PATIENCE_S = 25
@@ -22,8 +22,7 @@ _POLL_S = 0.25
 
 def run(arguments: Namespace) -> int:
     path = arguments.out or Path(time.strftime(f"ivwatch-sweep-{arguments.unit}-%Y%m%d-%H%M%S.csv"))
-    if path.exists():
-        raise InputError(f"{path}: exists already; give --out another name")
+    check_new(path)
     if not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}")
     with connected(arguments) as device:

@@ -82,10 +82,10 @@ def acceleration_factor(ea_ev: float, hot: float, cool: float) -> float:
 def arrhenius(units: Sequence[Unit], ea_ev: float | None = None) -> Arrhenius:
     """An activation energy that is given is held, and then one temperature will do."""
     _check(units, ea_ev)
-    logs, failed, counts = _arrays(units)
+    raw_logs, failed, counts = _arrays(units)
     x = np.array([_per_ev(unit.celsius) for unit in units])
     centre = float(np.average(x[failed], weights=counts[failed]))
-    design = np.column_stack([np.ones(len(x)), x - centre])
+    logs, design = raw_logs, np.column_stack([np.ones(len(x)), x - centre])
     if ea_ev is not None:
         logs, design = logs - ea_ev * design[:, 1], design[:, :1]
 
@@ -117,7 +117,6 @@ def arrhenius(units: Sequence[Unit], ea_ev: float | None = None) -> Arrhenius:
         warnings.append(f"with only {counts @ failed:.0f} failures, the intervals are too narrow")
     if energy <= 0:
         warnings.append("life does not shorten with temperature, so this is no Arrhenius process")
-    raw_logs = _arrays(units)[0]
     return Arrhenius(
         ea_ev=energy,
         sigma=float(np.exp(fit.x[-1])),

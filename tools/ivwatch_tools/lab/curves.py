@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivwatch.curve.buffer import Curve
-from ivwatch.curve.condition import UnusableCurve
+from ivwatch.curve.condition import MIN_POINTS, UnusableCurve
 from ivwatch.curve.dark import DarkCurve
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.verdict import SHADING
@@ -16,8 +16,8 @@ from ivwatch_tools.readers import Record
 
 Floats = NDArray[np.float64]
 VOLTS_PER_KELVIN = 8.617333e-5
+MOST_CURVES = 20_000
 _WORKING_POINTS = 160
-_FEWEST_POINTS = 10
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,6 @@ class Light:
     def pmp(self) -> float:
         return self.imp * self.vmp
 
-    @property
-    def ff(self) -> float:
-        return self.pmp / (self.isc * self.voc)
-
 
 def refusal(record: Record, why: str) -> InputError:
     stem = record.file.rpartition("/")[2].rpartition(".")[0]
@@ -46,9 +42,17 @@ def refusal(record: Record, why: str) -> InputError:
     return InputError(": ".join(filter(None, parts)))
 
 
+def check_curve_count(count: int) -> None:
+    if count > MOST_CURVES:
+        raise InputError(f"more than the limit of {MOST_CURVES:,} curves")
+
+
 def is_dark(record: Record) -> bool:
+    return _looks_dark(*_points(record))
+
+
+def _looks_dark(v: Floats, i: Floats) -> bool:
     """A lit module gives about as much current near 0 V as further up; a dark one takes none."""
-    v, i = _points(record)
     share = (v - v[0]) / (v[-1] - v[0] or 1)
     amps = np.abs(i)
     low, middle = np.interp([0.05, 0.5], share, amps)
@@ -79,9 +83,9 @@ def light_of(record: Record) -> Light:
 
 def dark_points(record: Record, warnings: list[str]) -> tuple[Floats, Floats, float]:
     """Rising volts, forward amperes, and the ammeter's error as the points show it."""
-    if not is_dark(record):
-        raise refusal(record, "this is a light curve, where a dark one is needed")
     v, i = _points(record)
+    if not _looks_dark(v, i):
+        raise refusal(record, "this is a light curve, where a dark one is needed")
     i = i * np.sign(i[-3:].sum())
     if np.interp(v[-1] / 2, v, i) > 0.6 * i.max() or i.max() <= 0:
         raise refusal(record, "not a diode's curve; are the columns swapped? See --columns")
@@ -119,8 +123,8 @@ def _points(record: Record) -> tuple[Floats, Floats]:
     if not (np.abs(v) < 1e9).all() or not (np.abs(i) < 1e9).all():
         raise refusal(record, "a voltage or current is not a finite number")
     order = [k for k in np.argsort(v, kind="stable") if v[k] >= 0]
-    if len(order) < _FEWEST_POINTS or v.max() <= 0:
-        raise refusal(record, f"too few points: {len(order)}, where {_FEWEST_POINTS} are needed")
+    if len(order) < MIN_POINTS or v.max() <= 0:
+        raise refusal(record, f"too few points: {len(order)}, where {MIN_POINTS} are needed")
     return v[order], i[order]
 
 

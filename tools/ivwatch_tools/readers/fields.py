@@ -1,6 +1,7 @@
 """The columns of the laboratory's tables, in their usual spellings."""
 
-from ivwatch_tools.readers.table import Field, Units
+from ivwatch_tools.readers.spelling import Units
+from ivwatch_tools.readers.table import Field
 
 _HOURS: Units = {
     unit: (gain, 0.0)

@@ -1,8 +1,9 @@
 """The columns of a power log, in their usual spellings."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
+
+from ivwatch_tools.readers.spelling import conversion_of, squeezed
 
 TIME, DATE, POWER, IRRADIANCE, MODULE, AIR, WIND = (
     "time",
@@ -55,18 +56,12 @@ class Match:
     offset: float = 0.0
 
 
-def _squeezed(text: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
-
-
 def match(title: str, quantity: str) -> Match | None:
     """Whether a heading names this quantity, with or without a unit at its end."""
-    text = _squeezed(title)
-    endings = {"": (1.0, 0.0)} | UNITS.get(quantity, {"utc": (1.0, 0.0), "local": (1.0, 0.0)})
+    units = UNITS.get(quantity, {"utc": (1.0, 0.0), "local": (1.0, 0.0)})
     for rank, names in enumerate(_NAMES[quantity]):
-        for unit, conversion in endings.items():
-            if re.fullmatch(f"(?:{names})(?:in)?{unit}" if unit else names, text):
-                return Match(rank, *conversion)
+        if conversion := conversion_of(title, names, units):
+            return Match(rank, *conversion)
     return None
 
 
@@ -74,5 +69,5 @@ def stated_unit(title: str, quantity: str) -> Match:
     """The unit at the end of a heading that the user has named."""
     known = match(title, quantity)
     last = re.search(r"[\[(]([^\])]+)[\])]\s*$|[\s_]([^\s_]+)$", title)
-    unit = _squeezed(last[1] or last[2]) if last else ""
+    unit = squeezed(last[1] or last[2]) if last else ""
     return known or Match(0, *UNITS.get(quantity, {}).get(unit, (1.0, 0.0)))

@@ -1,8 +1,7 @@
 """A small table of named columns, such as a life test's or a datasheet's."""
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -15,10 +14,10 @@ from ivwatch_tools.readers.layout import Column
 from ivwatch_tools.readers.numbers import NotANumber, looks_numeric, number
 from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
 from ivwatch_tools.readers.sheets import decimal_of, sheets_of
+from ivwatch_tools.readers.spelling import Units, conversion_of, squeezed
 
 MOST_ROWS = 200_000
 _HEAD_ROWS = 50
-Units = Mapping[str, tuple[float, float]]  # gain and offset to ours
 
 
 class NoSuchColumns(InputError):
@@ -36,11 +35,8 @@ class Field:
         return replace(self, required=False)
 
     def column(self, index: int, title: str) -> Column | None:
-        text = squeezed(title)
-        for unit, conversion in {"": (1.0, 0.0), **(self.units or {})}.items():
-            if re.fullmatch(f"(?:{self.spellings})(?:in)?{unit}" if unit else self.spellings, text):
-                return Column(index, *conversion)
-        return None
+        conversion = conversion_of(title, self.spellings, self.units or {})
+        return Column(index, *conversion) if conversion else None
 
 
 class Table:
@@ -78,10 +74,6 @@ class Table:
 
     def refusal(self, row: int, why: str) -> InputError:
         return InputError(f"{self._sheet.place}: {self._sheet.at(self._rows[row][0])}: {why}")
-
-
-def squeezed(text: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
 
 
 def read_table(path: Path, fields: Sequence[Field], options: ReadOptions | None = None) -> Table:

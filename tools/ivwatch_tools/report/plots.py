@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-GREY, GREEN, BLUE, ORANGE = "#8a94a0", "#2e8b57", "#0072b2", "#d55e00"
+GREY, GREEN, BLUE = "#8a94a0", "#2e8b57", "#0072b2"
 COLOURS = {
     "shading": "#0072b2",
     "series_resistance": "#d55e00",

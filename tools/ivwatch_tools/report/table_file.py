@@ -7,6 +7,12 @@ from pathlib import Path
 from ivwatch_sim.errors import InputError
 
 
+def check_new(path: Path | None) -> None:
+    """Refuses before the work what `write_table` would refuse after it."""
+    if path and path.exists():
+        raise InputError(f"{path}: exists already; give --out another name")
+
+
 def write_table(path: Path, rows: Iterable[Sequence[object]]) -> None:
     try:
         with path.open("x", newline="", encoding="utf-8") as file:

@@ -47,8 +47,8 @@ def growth(array: Array, mode: str, random: np.random.Generator) -> Growth:
     return at
 
 
-def remaining(array: Array, state: ArrayState, irradiance: float = 1000.0) -> float:
-    return array.table(irradiance, 25.0, state).pmp / array.table(irradiance, 25.0).pmp
+def remaining(array: Array, state: ArrayState) -> float:
+    return array.table(1000.0, 25.0, state).pmp / array.table(1000.0, 25.0).pmp
 
 
 def strength_for(array: Array, grown: Growth, loss: float) -> float:

@@ -13,16 +13,10 @@ _KELVIN_ERROR = 0.4  # standard; the thesis states 0.8 K
 _STAGES = 6
 
 
-def flash(
-    array: Array,
-    state: ArrayState,
-    random: np.random.Generator,
-    celsius: float = 25.0,
-    g: float = 1000.0,
-) -> Record:
-    table = array.table(g, celsius + random.normal(0, _KELVIN_ERROR), state)
+def flash(array: Array, state: ArrayState, random: np.random.Generator) -> Record:
+    table = array.table(1000.0, 25.0 + random.normal(0, _KELVIN_ERROR), state)
     noise = random.normal(0, 0.0005 * table.current[0], len(table.current))
-    return Record("light", table.voltage, table.current + noise, g, celsius)
+    return Record("light", table.voltage, table.current + noise, 1000.0, 25.0)
 
 
 def dark_trace(
@@ -50,7 +44,7 @@ def pid_errors(array: Array, random: np.random.Generator) -> dict[str, float]:
     states = [grown(last * share**2) for share in np.linspace(0, 1, 2 * _STAGES)]
     hours, isc = list(range(len(states))), array.module.isc
     cool, hot = ([dark_trace(array, s, random, t) for s in states] for t in (25.0, 60.0))
-    at_25 = power_loss(cool, hours, isc, [200.0])
+    at_25 = power_loss(cool, hours, isc)
     at_60 = power_loss([*hot, cool[0], cool[-1]], [*hours, 0, hours[-1]], isc)
     truth = np.array([remaining(array, state) for state in states])
     estimates = {

@@ -4,9 +4,9 @@ import importlib
 from argparse import Namespace
 from pathlib import Path
 
-from ivwatch_sim.errors import InputError
 from ivwatch_tools.report.lab.outcome import write_plots, write_report
 from ivwatch_tools.report.page import check_destination, check_plot
+from ivwatch_tools.report.table_file import check_new
 from ivwatch_tools.terminal import print_json, print_table, printable, say
 
 _OUTPUTS = ("report", "plot", "out")
@@ -22,8 +22,7 @@ def run(arguments: Namespace) -> int:
     check_destination(arguments.report, inputs)
     check_plot(arguments.plot, inputs)
     out = getattr(arguments, "out", None)
-    if out and out.exists():
-        raise InputError(f"{out}: exists already; give --out another name")
+    check_new(out)
     check_destination(out, inputs)
 
     module = importlib.import_module(f"{__name__}.{arguments.method.replace('-', '_')}")

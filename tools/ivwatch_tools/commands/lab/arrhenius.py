@@ -12,7 +12,8 @@ from ivwatch_sim.errors import InputError
 from ivwatch_tools.commands.reading import read_options
 from ivwatch_tools.lab.arrhenius import Arrhenius, Unit, arrhenius
 from ivwatch_tools.readers.fields import COUNT, ELAPSED, EVENT, TEMPERATURE
-from ivwatch_tools.readers.table import read_table, squeezed
+from ivwatch_tools.readers.spelling import squeezed
+from ivwatch_tools.readers.table import read_table
 from ivwatch_tools.report.lab.outcome import Outcome, shown, shown_range
 from ivwatch_tools.report.lab.panels import COLOURS, GREY, Plot, Series
 

@@ -7,9 +7,8 @@ from pathlib import Path
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.commands.reading import read_options
+from ivwatch_tools.lab.curves import MOST_CURVES, check_curve_count
 from ivwatch_tools.readers import Record, expand, read_curves
-
-MOST_CURVES = 20_000
 
 
 def one_curve(path: Path, arguments: Namespace) -> Record:
@@ -23,6 +22,5 @@ def all_curves(paths: Iterable[Path], arguments: Namespace) -> list[Record]:
     options = read_options(arguments)
     every = (record for path in expand(paths) for record in read_curves(path, options))
     records = list(islice(every, MOST_CURVES + 1))
-    if len(records) > MOST_CURVES:
-        raise InputError(f"more than the limit of {MOST_CURVES:,} curves")
+    check_curve_count(len(records))
     return records

@@ -120,10 +120,11 @@ def _steps(every: list[Point], latest: list[Point]) -> Steps | None:
     def depths(points: list[Point]) -> list[float]:
         return [point.curve[1].step_pct or 0.0 for point in points if point.curve]
 
-    if not depths(every):
+    found = depths(every)
+    if not found:
         return None
     typical = float(np.median(depths(latest) or [0.0]))
-    return Steps(len(depths(every)), sum(map(bool, depths(every))), typical > 0, typical or None)
+    return Steps(len(found), sum(map(bool, found)), typical > 0, typical or None)
 
 
 def _name_mode(

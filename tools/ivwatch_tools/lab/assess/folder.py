@@ -10,12 +10,11 @@ import numpy as np
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.assess.measurements import Measurements, Point
-from ivwatch_tools.lab.curves import is_dark, light_of
+from ivwatch_tools.lab.curves import MOST_CURVES, check_curve_count, is_dark, light_of
 from ivwatch_tools.readers import ReadOptions, Record, expand, fields, read_curves
 from ivwatch_tools.readers.elapsed import hours_of
 from ivwatch_tools.readers.table import Field, NoSuchColumns, Table, read_table
 
-MOST_CURVES = 20_000
 _DARKENED = re.compile(
     r"darkened|shaded|covered|masked|hot.?spot|(?<![a-z])cell[ _-]?\d", re.IGNORECASE
 )
@@ -48,8 +47,7 @@ class Folder:
                 except InputError as error:
                     if not self._read_table(path, label, found):
                         found.warnings.append(f"left out {error}")
-                if len(curves) > MOST_CURVES:
-                    raise InputError(f"more than the limit of {MOST_CURVES:,} curves")
+                check_curve_count(len(curves))
         self._sort(curves, found)
         return found
 

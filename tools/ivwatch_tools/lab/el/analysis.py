@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.el.modules import Module, modules_in
@@ -78,10 +79,9 @@ def el(
                 f"the threshold is above the picture's full scale, {photograph.full_scale}"
             )
         threshold /= photograph.full_scale
-    before = [(module, _scores(module, threshold, None)) for module in sound]
     origin = "given" if baseline_pct is not None else "the reference" if sound else "the best cells"
-    if baseline_pct is None and before:
-        baseline_pct = float(np.mean([scores.inactive_pct for _, scores in before]))
+    if baseline_pct is None and sound:
+        baseline_pct = float(np.mean([_inactive_pct(module.grey, threshold) for module in sound]))
     before = [(module, _scores(module, threshold, baseline_pct)) for module in sound]
     after = [(module, _scores(module, threshold, baseline_pct)) for module in found]
     return Luminescence(threshold, source, origin, after, before, warnings)
@@ -103,18 +103,26 @@ def _threshold(modules: Sequence[Module], warnings: list[str]) -> float:
     return float(np.median(values)) / 2
 
 
+def _inactive(grey: Grey, threshold: float) -> NDArray[np.bool_]:
+    return grey <= np.float32(threshold)
+
+
+def _inactive_pct(grey: Grey, threshold: float) -> float:
+    return float(100 * _inactive(grey, threshold).mean())
+
+
 def _scores(module: Module, threshold: float, baseline_pct: float | None) -> Scores:
-    grey, level = module.grey, np.float32(threshold)
+    grey = module.grey
     cells = [
         [grey[top:bottom, left:right] for left, right in pairwise(module.column_edges)]
         for top, bottom in pairwise(module.row_edges)
     ]
     matrices = {
-        "inactive_pct": [[float(100 * np.mean(cell <= level)) for cell in row] for row in cells],
+        "inactive_pct": [[_inactive_pct(cell, threshold) for cell in row] for row in cells],
         "std": [[float(cell.std()) for cell in row] for row in cells],
         "median": [[float(np.median(cell)) for cell in row] for row in cells],
     }
-    inactive = grey <= level
+    inactive = _inactive(grey, threshold)
     share = float(100 * inactive.mean())
     if baseline_pct is None:
         baseline_pct = float(np.percentile(matrices["inactive_pct"], 25))
