@@ -1,19 +1,15 @@
 """The ivwatch command: runs a subcommand, with the exit codes of the command contract."""
 
 import argparse
-import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
-from typing import NoReturn
+from collections.abc import Container, Sequence
+from typing import Any, NoReturn
 
 from ivwatch import __version__
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.options.board import add_board_commands
-from ivwatch_tools.options.device import add_device_commands
-from ivwatch_tools.options.lab import add_lab_commands
-from ivwatch_tools.options.offline import add_offline_commands
+from ivwatch_tools.commands import COMMANDS, LAB_METHODS, command_module, lab_method_module
 from ivwatch_tools.terminal import BAD_INPUT, NO_ANSWER, NoAnswer, say
 
 
@@ -26,9 +22,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = parser().parse_args(argv)
-        command = importlib.import_module(f"ivwatch_tools.commands.{arguments.command}")
-        code = int(command.run(arguments))
+        words = sys.argv[1:] if argv is None else argv
+        arguments = _parser_for(words).parse_args(words)
+        code = int(command_module(arguments.command).run(arguments))
         sys.stdout.flush()
         return code
     except InputError as error:
@@ -45,17 +41,31 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def parser() -> argparse.ArgumentParser:
+    """With the options of every command."""
+    return _parser_for({*COMMANDS, *LAB_METHODS})
+
+
+def _parser_for(words: Container[str]) -> argparse.ArgumentParser:
+    """Lists every command, but loads only those that are among `words`."""
     root = _Parser(prog="ivwatch", description="Track, sweep and diagnose a solar array.")
     root.add_argument("--version", action="version", version=f"ivwatch {__version__}")
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = _add_command(commands, name, purpose)
+        if name in words:
+            command_module(name).add_options(command)
 
-    def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=purpose, description=purpose)
-        added.add_argument("--json", action="store_true", help="print JSON instead of text")
-        return added
-
-    add_offline_commands(command)
-    add_device_commands(command)
-    add_board_commands(command)
-    add_lab_commands(commands.add_parser("lab", help="laboratory methods, on files"))
+    lab = commands.add_parser("lab", help="laboratory methods, on files")
+    methods = lab.add_subparsers(dest="method", required=True, metavar="METHOD")
+    for name, purpose in LAB_METHODS.items():
+        method = _add_command(methods, name, purpose)
+        if name in words:
+            command_module("lab").add_options(method)
+            lab_method_module(name).add_options(method)
     return root
+
+
+def _add_command(group: Any, name: str, purpose: str) -> argparse.ArgumentParser:
+    added: argparse.ArgumentParser = group.add_parser(name, help=purpose, description=purpose)
+    added.add_argument("--json", action="store_true", help="print JSON instead of text")
+    return added

@@ -1,11 +1,19 @@
 """ivwatch commission"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.connecting import connected
 from ivwatch_tools.device.readout import Readout, input_label
+from ivwatch_tools.options.connection import add_device, add_unlock, connected
 from ivwatch_tools.terminal import print_json, printable
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_device(parser)
+    add_unlock(parser)
+    parser.add_argument(
+        "--restart", type=int, metavar="INPUT", help="erase that input's baseline and power model"
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -1,6 +1,6 @@
 """ivwatch config"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ivwatch.comms.answers import parse_value
@@ -8,12 +8,18 @@ from ivwatch.comms.commands import SETTINGS
 from ivwatch.comms.table import WRITABLE
 from ivwatch.store.settings import check
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.connecting import connected
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, host_clock
+from ivwatch_tools.options.connection import add_device, add_unlock, connected
 from ivwatch_tools.terminal import print_json, print_table
 
 _POINTS = {name: point for point, name in WRITABLE.items()}
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_device(parser)
+    add_unlock(parser)
+    parser.add_argument("changes", nargs="*", metavar="NAME=VALUE", help="clock=now sets the clock")
 
 
 def run(arguments: Namespace) -> int:

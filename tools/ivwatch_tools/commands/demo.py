@@ -1,19 +1,27 @@
 """ivwatch demo"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from pathlib import Path
 
 from ivwatch_sim.runtimes import unix
-from ivwatch_sim.scenario import SHIPPED, load
-from ivwatch_sim.simulation import simulate
 from ivwatch_tools.commands.simulate import as_json, print_energy
+from ivwatch_tools.options.common import add_report, add_runtime
 from ivwatch_tools.report.page import check_destination
-from ivwatch_tools.report.run import write_run
-from ivwatch_tools.report.story import RUNTIME_NAMES, chapters
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
 
 
+def add_options(parser: ArgumentParser) -> None:
+    add_runtime(parser, None)
+    add_report(parser, Path("ivwatch-demo.html"))
+
+
 def run(arguments: Namespace) -> int:
+    from ivwatch_sim.scenario import SHIPPED, load
+    from ivwatch_sim.simulation import simulate
+    from ivwatch_tools.report.run import write_run
+    from ivwatch_tools.report.story import RUNTIME_NAMES, chapters
+
     check_destination(arguments.report, [])
     runtime = arguments.runtime or ("micropython" if unix.command() else "cpython")
     if runtime == "cpython" and not arguments.runtime:

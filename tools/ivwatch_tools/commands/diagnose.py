@@ -1,13 +1,14 @@
 """ivwatch diagnose"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.runtimes import launch
-from ivwatch_tools.commands.reading import read_options
 from ivwatch_tools.diagnose import Diagnoser
+from ivwatch_tools.options.common import add_report, add_runtime
+from ivwatch_tools.options.reading import add_reading, read_options
 from ivwatch_tools.readers import ReadOptions, expand, read_curves
 from ivwatch_tools.report.page import check_destination
 from ivwatch_tools.report.tally import Tally, figure, one_line
@@ -15,6 +16,16 @@ from ivwatch_tools.terminal import BAD_INPUT, print_json, printable, say
 
 _ADVISED_SWEEPS = 20
 _LINE = "{:<18} {:>7} {:>7} {:>8} {:>5}  {}"
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument(
+        "--commission", type=Path, metavar="FILE", help="curves of the same array when sound"
+    )
+    add_runtime(parser, "cpython")
+    add_report(parser, None)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> int:

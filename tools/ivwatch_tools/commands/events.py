@@ -1,11 +1,15 @@
 """ivwatch events"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
-from ivwatch_tools.commands.connecting import connected
 from ivwatch_tools.device.readout import Readout, event_text
+from ivwatch_tools.options.connection import add_device, connected
 from ivwatch_tools.report.device import short_time
 from ivwatch_tools.terminal import print_json, print_table
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_device(parser)
 
 
 def run(arguments: Namespace) -> int:

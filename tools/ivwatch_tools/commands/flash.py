@@ -1,7 +1,7 @@
 """ivwatch flash"""
 
 import shutil
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +9,31 @@ from ivwatch import __version__
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.image.boards import board_image
 from ivwatch_tools.image.build import Image, write
-from ivwatch_tools.image.install import install
-from ivwatch_tools.image.prompt import connected
+from ivwatch_tools.options.common import PROMPT_PORT_HELP
 from ivwatch_tools.terminal import print_json, printable, say
 
 _START_S = 30
 
 
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--board", required=True, metavar="NAME", help="a shipped board, or the path of a board.py"
+    )
+    target = parser.add_mutually_exclusive_group(required=True)
+    target.add_argument("--port", help=PROMPT_PORT_HELP)
+    target.add_argument("--out", type=Path, metavar="DIR", help="write the files here instead")
+    parser.add_argument(
+        "--readable",
+        action="store_true",
+        help="no effect: every image keeps names and line numbers",
+    )
+
+
 def run(arguments: Namespace) -> int:
-    image = board_image(arguments.board, arguments.readable)
+    from ivwatch_tools.image.install import install
+    from ivwatch_tools.image.prompt import connected
+
+    image = board_image(arguments.board, True)
     size = sum(map(len, image.values()))
     result: dict[str, Any] = {"version": __version__, "files": sorted(image), "bytes": size}
     if arguments.out:

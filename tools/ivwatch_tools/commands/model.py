@@ -1,17 +1,41 @@
 """ivwatch model"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
-from ivwatch_tools.commands.reading import read_options
+from ivwatch.store.settings import RANGES
+from ivwatch_tools.options.common import add_report, add_runtime
+from ivwatch_tools.options.reading import add_spelling, read_options
+from ivwatch_tools.options.values import whole
 from ivwatch_tools.power_model import ModelRun, run_model
 from ivwatch_tools.readers.log_headings import AIR, IRRADIANCE, MODULE, POWER, TIME
-from ivwatch_tools.readers.power_log import LogOptions, read_power_log
 from ivwatch_tools.report.model import day_note, headline, model_facts, write_model
 from ivwatch_tools.report.page import check_destination
 from ivwatch_tools.terminal import print_json, print_table, say
 
 
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("log", type=Path, metavar="POWER_LOG")
+    parser.add_argument(
+        "--learn-days",
+        type=whole(*RANGES["learning_days"]),
+        default=14,
+        metavar="N",
+        help="default: 14",
+    )
+    add_runtime(parser, "cpython")
+    add_report(parser, None)
+    group = parser.add_argument_group("where a file leaves something open")
+    for name in ("time", "power", "irradiance", "temperature", "air"):
+        group.add_argument(f"--{name}", metavar="HEADING", help=f"the {name} column")
+    group.add_argument("--power-unit", choices=("W", "kW", "MW"))
+    group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
+    add_spelling(group)
+
+
 def run(arguments: Namespace) -> int:
+    from ivwatch_tools.readers.power_log import LogOptions, read_power_log
+
     check_destination(arguments.report, [arguments.log])
     named = {name: getattr(arguments, name) for name in (TIME, POWER, IRRADIANCE, MODULE, AIR)}
     options = LogOptions(

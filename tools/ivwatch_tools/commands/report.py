@@ -1,14 +1,22 @@
 """ivwatch report"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from contextlib import closing
+from pathlib import Path
 
-from ivwatch_tools.commands.connecting import connected
 from ivwatch_tools.device.database import Database
 from ivwatch_tools.device.readout import Readout, label
+from ivwatch_tools.options.connection import add_device, connected
 from ivwatch_tools.report.device import conclusions, write_device, write_fleet
 from ivwatch_tools.report.page import check_destination
 from ivwatch_tools.terminal import print_json, print_table, say
+
+
+def add_options(parser: ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--db", type=Path, metavar="FILE", help="a database of 'ivwatch collect'")
+    add_device(parser, source)
+    parser.add_argument("--out", type=Path, default=Path("ivwatch-report.html"), metavar="OUT.html")
 
 
 def run(arguments: Namespace) -> int:

@@ -1,12 +1,19 @@
 """ivwatch scan"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
-from ivwatch_tools.commands.connecting import line_for
 from ivwatch_tools.device.bus import Bus, PortUnavailable
 from ivwatch_tools.device.client import Device, NotIvwatch
 from ivwatch_tools.device.readout import Readout
+from ivwatch_tools.options.connection import add_line, line_for, unit_list
 from ivwatch_tools.terminal import NoAnswer, print_json, print_table, progress_bar, say
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_line(parser, timeout_s=0.3)
+    parser.add_argument(
+        "--units", type=unit_list, default="1-32", help="such as 1-5,9 (default: 1-32)"
+    )
 
 
 def run(arguments: Namespace) -> int:

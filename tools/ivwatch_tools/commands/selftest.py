@@ -1,17 +1,32 @@
 """ivwatch selftest"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import Any
 
+from ivwatch.app import MOST_INPUTS
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.runtimes import unix
-from ivwatch_tools.selftest.checks import checks
-from ivwatch_tools.selftest.running import on_board, on_runtime
+from ivwatch_sim.runtimes import RUNTIMES, unix
+from ivwatch_tools.options.common import PROMPT_PORT_HELP
+from ivwatch_tools.options.values import whole
 from ivwatch_tools.terminal import print_json, print_table
 
 
+def add_options(parser: ArgumentParser) -> None:
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument("--port", help=PROMPT_PORT_HELP)
+    target.add_argument("--runtime", choices=RUNTIMES, help="default: micropython, if installed")
+    parser.add_argument("--inputs", type=whole(1, MOST_INPUTS), default=1, metavar="N")
+    parser.add_argument("--plain", action="store_true", help="do without ulab")
+    parser.add_argument(
+        "--installed", action="store_true", help="test the board's own copy, such as a frozen one"
+    )
+
+
 def run(arguments: Namespace) -> int:
+    from ivwatch_tools.selftest.checks import checks
+    from ivwatch_tools.selftest.running import on_board, on_runtime
+
     inputs, plain = arguments.inputs, arguments.plain
     if arguments.port:
         results = on_board(arguments.port, inputs, plain, arguments.installed)

@@ -2,13 +2,21 @@
 
 import sys
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
-from ivwatch_tools.commands.connecting import connected
 from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import Readout, input_label, label
+from ivwatch_tools.options.connection import add_device, connected
+from ivwatch_tools.options.values import real
 from ivwatch_tools.report.device import conclusions
 from ivwatch_tools.terminal import NoAnswer, print_json, printable, say
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_device(parser)
+    parser.add_argument(
+        "--watch", nargs="?", const=2.0, type=real(0.1, 86_400), metavar="SECONDS", help="repeat"
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -1,16 +1,16 @@
 """ivwatch sweep"""
 
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ivwatch.comms.commands import BUSY, SWEEP_GAP_S
 from ivwatch.comms.table import FAULT_POINTS
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.connecting import connected
 from ivwatch_tools.device.bus import DeviceRefused
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, input_label, label
+from ivwatch_tools.options.connection import add_device, connected
 from ivwatch_tools.report.device import conclusions
 from ivwatch_tools.report.sketch import sketch
 from ivwatch_tools.report.table_file import as_text, check_new, write_table
@@ -18,6 +18,11 @@ from ivwatch_tools.terminal import print_json, printable, say
 
 _PATIENCE_S = 25
 _POLL_S = 0.25
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_device(parser)
+    parser.add_argument("--out", type=Path, metavar="OUT.csv")
 
 
 def run(arguments: Namespace) -> int:

@@ -6,9 +6,6 @@ import struct
 from dataclasses import dataclass
 from typing import Any, Self
 
-from pymodbus.client import ModbusSerialClient, ModbusTcpClient
-from pymodbus.exceptions import ModbusException
-
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.terminal import NoAnswer
 
@@ -40,6 +37,8 @@ class Line:
 
 class Bus:
     def __init__(self, line: Line) -> None:
+        from pymodbus.client import ModbusSerialClient, ModbusTcpClient
+
         self.line = line
         self._client: Any
         if match := _ADDRESS.fullmatch(line.port):
@@ -89,6 +88,8 @@ class Bus:
         )
 
     def _ask(self, unit: int, method: str, address: int, retries: int, **fields: Any) -> Any:
+        from pymodbus.exceptions import ModbusException
+
         for _ in range(1 + retries):
             if not self._client.connect():
                 raise PortUnavailable(

@@ -1,1 +1,1 @@
-"""The command line's options. These modules import nothing heavy."""
+"""The options that several commands share, each beside the code that acts on it."""

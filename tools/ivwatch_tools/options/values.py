@@ -1,9 +1,7 @@
 """Option values that have a range."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentTypeError
 from collections.abc import Callable
-
-AddCommand = Callable[[str, str], ArgumentParser]
 
 
 def whole(lowest: int, highest: int) -> Callable[[str], int]:

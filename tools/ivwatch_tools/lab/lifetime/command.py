@@ -1,15 +1,17 @@
 """ivwatch lab lifetime"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.reading import read_options
 from ivwatch_tools.lab.curves import Floats
-from ivwatch_tools.lab.lifetime import lifetime
+from ivwatch_tools.lab.lifetime.method import lifetime
+from ivwatch_tools.options.reading import add_spelling, read_options
+from ivwatch_tools.options.values import real
 from ivwatch_tools.readers import expand
 from ivwatch_tools.readers.fields import ELAPSED, MODULE, POWER, TEMPERATURE
 from ivwatch_tools.readers.table import read_table
@@ -18,7 +20,16 @@ from ivwatch_tools.report.lab.panels import COLOURS, Plot, Series
 from ivwatch_tools.report.table_file import as_text, write_table
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument(
+        "--loss", type=real(0.01, 99), default=5.0, metavar="PCT", help="default: 5"
+    )
+    parser.add_argument("--out", type=Path, metavar="OUT.csv", help="the lives, for 'arrhenius'")
+    add_spelling(parser.add_argument_group("where a file leaves something open"))
+
+
+def run(arguments: Namespace) -> Outcome:
     result = Outcome(f"Time to {arguments.loss:g} % loss", [])
     rows = result.tables["Power fitted to time squared"] = [
         ["module", "deg C", "hours", "95 % interval", "r2", "tested hours"]

@@ -1,17 +1,27 @@
 """ivwatch lab stc"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ivwatch.model.rating import LEAST_IRRADIANCE
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.lab.files import all_curves
-from ivwatch_tools.lab.instruments import CARULLO, read_instruments
-from ivwatch_tools.lab.stc import SENSITIVITY_UNITS, Coefficients, Stc, cell_celsius, compare, stc
+from ivwatch_tools.lab.curve_files import all_curves
+from ivwatch_tools.lab.stc.instruments import CARULLO, read_instruments
+from ivwatch_tools.lab.stc.method import (
+    SENSITIVITY_UNITS,
+    Coefficients,
+    Stc,
+    cell_celsius,
+    compare,
+    stc,
+)
+from ivwatch_tools.options.reading import add_reading
+from ivwatch_tools.options.values import real, whole
 from ivwatch_tools.readers import Record
 from ivwatch_tools.report.lab.outcome import Outcome, shown, shown_range
 from ivwatch_tools.report.lab.panels import GREY, Plot, Series
@@ -21,7 +31,38 @@ _MOST_ROWS = 40
 _ARRAYS = ("v", "i", "trials_w")
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    for name, unit, most, of in (("alpha", "A/K", 1, "Isc"), ("beta", "V/K", 20, "Voc")):
+        either = parser.add_mutually_exclusive_group()
+        highest = most if name == "alpha" else 0
+        either.add_argument(f"--{name}", type=real(-most, highest), metavar=unit, help=f"of {of}")
+        either.add_argument(f"--{name}-pct", type=real(-1, min(highest, 1)), metavar="PCT/K")
+    parser.add_argument(
+        "--kappa", type=real(-1, 1), default=0.0, metavar="OHM/K", help="default: 0"
+    )
+    parser.add_argument("--rs", type=real(0, 1e3), metavar="OHM", help="default: from each curve")
+    parser.add_argument(
+        "--irradiance", type=real(50, 1600), metavar="G", help="in place of the file's"
+    )
+    warmth = parser.add_mutually_exclusive_group()
+    warmth.add_argument("--celsius", type=real(-50, 120), metavar="C", help="the cells', likewise")
+    warmth.add_argument("--air", type=real(-50, 60), metavar="C", help="the air's; needs --noct")
+    parser.add_argument(
+        "--noct", type=real(25, 80), metavar="C", help="alone, the file's t is the air's"
+    )
+    parser.add_argument("--instruments", type=Path, metavar="FILE.toml", help="default: Carullo's")
+    against = parser.add_mutually_exclusive_group()
+    against.add_argument("--before", type=Path, metavar="FILE", help="earlier curves, with g and t")
+    against.add_argument("--nameplate", type=real(1e-3, 1e7), metavar="W")
+    parser.add_argument(
+        "--same-instruments", action="store_true", help="their errors were the same --before"
+    )
+    parser.add_argument("--trials", type=whole(100, 200_000), default=5000, metavar="N")
+    add_reading(parser)
+
+
+def run(arguments: Namespace) -> Outcome:
     if arguments.air is not None and arguments.noct is None:
         raise InputError("--air needs --noct, from the module's data sheet")
     if arguments.celsius is not None and arguments.noct is not None:

@@ -1,12 +1,15 @@
 """ivwatch lab power-loss"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from pathlib import Path
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.lab.files import all_curves, one_curve
+from ivwatch_tools.lab.curve_files import all_curves, one_curve
 from ivwatch_tools.lab.curves import light_of
-from ivwatch_tools.lab.power_loss import power_loss
+from ivwatch_tools.lab.power_loss.method import power_loss
+from ivwatch_tools.options.reading import add_series_reading
+from ivwatch_tools.options.values import real, reals
 from ivwatch_tools.readers.elapsed import hours_of
 from ivwatch_tools.report.lab.outcome import Outcome
 from ivwatch_tools.report.lab.panels import Plot, Series
@@ -21,7 +24,24 @@ _METHODS = {
 }
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="DARK")
+    start = parser.add_mutually_exclusive_group(required=True)
+    start.add_argument("--isc", type=real(1e-4, 1e3), metavar="A", help="at STC, when new")
+    start.add_argument("--flash-before", type=Path, metavar="LIGHT", help="or the first flash test")
+    end = parser.add_mutually_exclusive_group()
+    end.add_argument("--flash-after", type=Path, metavar="LIGHT", help="the last flash test")
+    end.add_argument("--final-loss", type=real(0, 99), metavar="PCT", help="or the loss it showed")
+    parser.add_argument("--mechanical", action="store_true", help="the three steps, for cracks")
+    parser.add_argument(
+        "--irradiance", type=reals(10, 1500), default=[], metavar="G,G", help="these too, in W/m2"
+    )
+    parser.add_argument("--hours", type=reals(0, 1e6), metavar="H,H", help="if the files lack them")
+    parser.add_argument("--out", type=Path, metavar="OUT.csv", help="the curve, for 'lifetime'")
+    add_series_reading(parser)
+
+
+def run(arguments: Namespace) -> Outcome:
     first, last = (
         light_of(one_curve(path, arguments)) if path else None
         for path in (arguments.flash_before, arguments.flash_after)

@@ -1,15 +1,21 @@
-"""ivwatch lab. Each method's module returns an `Outcome`, which is shown here."""
+"""ivwatch lab: the options and the output that all its methods share."""
 
-import importlib
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ivwatch_tools.commands import lab_method_module
+from ivwatch_tools.options.common import add_report
 from ivwatch_tools.report.lab.outcome import write_plots, write_report
 from ivwatch_tools.report.page import check_destination, check_plot
 from ivwatch_tools.report.table_file import check_new
 from ivwatch_tools.terminal import print_json, print_table, printable, say
 
 _OUTPUTS = ("report", "plot", "out")
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--plot", type=Path, metavar="OUT.png", help="write the plots")
+    add_report(parser, None)
 
 
 def run(arguments: Namespace) -> int:
@@ -25,8 +31,7 @@ def run(arguments: Namespace) -> int:
     check_new(out)
     check_destination(out, inputs)
 
-    module = importlib.import_module(f"{__name__}.{arguments.method.replace('-', '_')}")
-    outcome = module.outcome(arguments)
+    outcome = lab_method_module(arguments.method).run(arguments)
     for warning in outcome.warnings:
         say(warning)
     if arguments.plot:  # before the text, whose reader may not wait for its end

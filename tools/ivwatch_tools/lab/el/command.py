@@ -1,21 +1,54 @@
 """ivwatch lab el"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ivwatch_tools.lab.el.analysis import Scores, el
-from ivwatch_tools.lab.el.modules import Module
-from ivwatch_tools.lab.el.photograph import read_photograph
-from ivwatch_tools.report.lab.luminescence import Pictures
+from ivwatch_tools.options.values import real, reals, whole
 from ivwatch_tools.report.lab.outcome import Outcome, shown
+
+if TYPE_CHECKING:
+    from ivwatch_tools.lab.el.analysis import Scores
+    from ivwatch_tools.lab.el.modules import Module
 
 _MOST_DRAWN = 8
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("image", type=Path, metavar="IMAGE")
+    parser.add_argument("--rows", type=whole(1, 48), required=True, metavar="R", help="of cells")
+    parser.add_argument("--cols", type=whole(1, 48), required=True, metavar="C")
+    outline = parser.add_mutually_exclusive_group()
+    outline.add_argument("--cropped", action="store_true", help="the picture is just the module")
+    outline.add_argument(
+        "--corners",
+        type=reals(-1e5, 1e5),
+        action="append",
+        metavar="X,Y,...",
+        help="four, in pixels",
+    )
+    parser.add_argument(
+        "--reference", "--before", type=Path, metavar="IMAGE", help="of a sound module"
+    )
+    parser.add_argument(
+        "--reference-corners", type=reals(-1e5, 1e5), action="append", metavar="X,Y,..."
+    )
+    parser.add_argument(
+        "--threshold", type=real(0, 65_535), metavar="X", help="0 to 1, or a grey level"
+    )
+    parser.add_argument(
+        "--baseline", type=real(0, 100), metavar="PCT", help="inactive area when sound"
+    )
+
+
+def run(arguments: Namespace) -> Outcome:
+    from ivwatch_tools.lab.el.analysis import el
+    from ivwatch_tools.lab.el.panels import Pictures
+    from ivwatch_tools.lab.el.photograph import read_photograph
+
     photograph = read_photograph(arguments.image)
     reference = read_photograph(arguments.reference) if arguments.reference else None
     found = el(
@@ -80,12 +113,12 @@ def outcome(arguments: Namespace) -> Outcome:
     return Outcome(headline, [fields], lines, tables, panels, found.warnings, inches)
 
 
-def _fields(module: Module, scores: Scores) -> dict[str, Any]:
+def _fields(module: "Module", scores: "Scores") -> dict[str, Any]:
     corners = module.corners.round(1).tolist()
     return asdict(scores) | {"corners": corners, "saturated_pct": 100 * module.clipped}
 
 
-def _rows(scores: dict[str, Scores]) -> list[list[str]]:
+def _rows(scores: dict[str, "Scores"]) -> list[list[str]]:
     titles = {
         "inactive_pct": "Inactive area (%)",
         "damage_pct": "Over the baseline (points)",

@@ -13,7 +13,7 @@ from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
 from ivwatch.model.rating import LEAST_IRRADIANCE
 from ivwatch_sim.target.desk import finish
 from ivwatch_tools.lab.curves import Floats, light_of, refusal
-from ivwatch_tools.lab.instruments import CARULLO, INPUTS, Instruments, Uncertainty
+from ivwatch_tools.lab.stc.instruments import CARULLO, INPUTS, Instruments, Uncertainty
 from ivwatch_tools.readers import Record
 
 DIM = f"below {LEAST_IRRADIANCE:g} W/m2 the translation's own error is not negligible"

@@ -1,26 +1,52 @@
 """ivwatch simulate"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ivwatch.store.settings import TRACKERS
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.runtimes import launch
-from ivwatch_sim.scenario import load, shipped
-from ivwatch_sim.simulation import Result, run_frames, simulate
-from ivwatch_tools.commands.reading import read_options
-from ivwatch_tools.commands.serve import serve_scenario
+from ivwatch_sim.runtimes import RUNTIMES, launch
+from ivwatch_tools.commands.simulate.serve import add_serving, serve_scenario
+from ivwatch_tools.options.common import add_report
+from ivwatch_tools.options.reading import add_reading, read_options
+from ivwatch_tools.options.values import real
 from ivwatch_tools.readers import expand, read_curves
-from ivwatch_tools.replay import prepare_replay
 from ivwatch_tools.report.page import check_destination
-from ivwatch_tools.report.story import clock, describe_event
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
+
+if TYPE_CHECKING:
+    from ivwatch_sim.simulation import Result
 
 _HOLD_S = 60.0
 
 
+def add_options(parser: ArgumentParser) -> None:
+    array = parser.add_mutually_exclusive_group()
+    array.add_argument(
+        "scenario", nargs="?", metavar="SCENARIO", help="a TOML file, or a shipped name"
+    )
+    array.add_argument("--curves", type=Path, metavar="FILE", help="replay these as the array")
+    parser.add_argument(
+        "--hold",
+        type=real(0.1, 86_400),
+        metavar="SECONDS",
+        help="how long each curve stands (default: 60)",
+    )
+    parser.add_argument("--tracker", choices=TRACKERS, help="overrides the scenario's")
+    parser.add_argument(
+        "--runtime", choices=RUNTIMES, help="default: cpython, or micropython with --serve"
+    )
+    add_serving(parser)
+    add_report(parser, None)
+    add_reading(parser)
+
+
 def run(arguments: Namespace) -> int:
+    from ivwatch_sim.scenario import shipped
+    from ivwatch_tools.report.story import clock, describe_event
+
     settings = {"tracker": arguments.tracker} if arguments.tracker else {}
     if arguments.serve:
         if arguments.curves or arguments.hold or arguments.report:
@@ -54,7 +80,10 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _scenario(arguments: Namespace, settings: dict[str, Any]) -> Result:
+def _scenario(arguments: Namespace, settings: dict[str, Any]) -> "Result":
+    from ivwatch_sim.scenario import load
+    from ivwatch_sim.simulation import simulate
+
     if arguments.hold:
         raise InputError("--hold goes with --curves")
     scenario = load(arguments.scenario)
@@ -70,7 +99,10 @@ def _scenario(arguments: Namespace, settings: dict[str, Any]) -> Result:
     return result
 
 
-def _replay(arguments: Namespace, settings: dict[str, Any]) -> Result:
+def _replay(arguments: Namespace, settings: dict[str, Any]) -> "Result":
+    from ivwatch_sim.simulation import run_frames
+    from ivwatch_tools.replay import prepare_replay
+
     if arguments.report:
         raise InputError("--report needs a scenario; for curves, use 'ivwatch diagnose --report'")
     files, options = expand([arguments.curves]), read_options(arguments)
@@ -89,7 +121,7 @@ def _replay(arguments: Namespace, settings: dict[str, Any]) -> Result:
         return run_frames(runtime, replay.frames, replay.design, settings, bar.update)
 
 
-def as_json(result: Result, runtime: str) -> dict[str, Any]:
+def as_json(result: "Result", runtime: str) -> dict[str, Any]:
     return {
         "tracking_efficiency": result.tracking_efficiency,
         "energy_wh": result.energy_wh,
@@ -102,7 +134,7 @@ def as_json(result: Result, runtime: str) -> dict[str, Any]:
     }
 
 
-def print_energy(result: Result) -> None:
+def print_energy(result: "Result") -> None:
     print(
         f"Drew {result.energy_wh:,.1f} Wh of the {result.available_wh:,.1f} Wh available "
         f"({100 * result.tracking_efficiency:.2f} %), "

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, stats
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.curves import VOLTS_PER_KELVIN, Floats
 
 Interval = tuple[float, float]
-_Z = float(stats.norm.ppf(0.975))
+_Z = 1.959963984540054  # the normal distribution's 97.5th percentile
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,17 @@ class Arrhenius:
 
     def life(self, celsius: float, failed: float = 0.5) -> tuple[float, Interval]:
         """The hours by which this share has failed."""
-        shift = float(stats.norm.ppf(failed)) * self.sigma
+        shift = float(scipy.stats.norm.ppf(failed)) * self.sigma
         log = self.intercept + self.ea_ev * _per_ev(celsius) + shift
         return float(np.exp(min(log, 700))), _exp(self._around(log, [1, _per_ev(celsius), shift]))
 
     def failure_probability(self, celsius: float, hours: float) -> tuple[float, Interval]:
         z = (np.log(hours) - self.intercept - self.ea_ev * _per_ev(celsius)) / self.sigma
         low, high = self._around(z, [1 / self.sigma, _per_ev(celsius) / self.sigma, z])
-        return float(stats.norm.cdf(z)), (float(stats.norm.cdf(low)), float(stats.norm.cdf(high)))
+        return float(scipy.stats.norm.cdf(z)), (
+            float(scipy.stats.norm.cdf(low)),
+            float(scipy.stats.norm.cdf(high)),
+        )
 
     def acceleration(self, hot: float, cool: float) -> tuple[float, Interval]:
         low, high = sorted(acceleration_factor(ea, hot, cool) for ea in self.ea_interval)
@@ -67,7 +70,7 @@ class Arrhenius:
         def cost(centre: float) -> float:
             return -float(counts @ _log_likelihoods((logs - centre) / self.sigma, failed))
 
-        return float(np.exp(optimize.minimize_scalar(cost, (logs.min() - 1, logs.max())).x))
+        return float(np.exp(scipy.optimize.minimize_scalar(cost, (logs.min() - 1, logs.max())).x))
 
     def _around(self, value: float, gradient: Sequence[float]) -> Interval:
         margin = _Z * np.sqrt(max(np.array(gradient) @ self.covariance @ gradient, 0))
@@ -92,13 +95,15 @@ def arrhenius(units: Sequence[Unit], ea_ev: float | None = None) -> Arrhenius:
     def cost(theta: Floats) -> tuple[float, Floats]:
         sigma = np.exp(theta[-1])
         z = (logs - design @ theta[:-1]) / sigma
-        pull = counts * np.where(failed, z, np.exp(stats.norm.logpdf(z) - stats.norm.logsf(z)))
+        pull = counts * np.where(
+            failed, z, np.exp(scipy.stats.norm.logpdf(z) - scipy.stats.norm.logsf(z))
+        )
         value = counts @ (failed * theta[-1] - _log_likelihoods(z, failed))
         return float(value), np.append(-pull @ design / sigma, counts @ failed - pull @ z)
 
     line = np.linalg.lstsq(design[failed], logs[failed], rcond=None)[0]
     with np.errstate(all="ignore"):
-        fit = optimize.minimize(cost, np.append(line, 0.0), jac=True, options={"gtol": 1e-8})
+        fit = scipy.optimize.minimize(cost, np.append(line, 0.0), jac=True, options={"gtol": 1e-8})
         steps = 1e-6 * np.eye(len(fit.x))
         hessian = np.array([cost(fit.x + h)[1] - cost(fit.x - h)[1] for h in steps]) / 2e-6
     if (
@@ -152,7 +157,7 @@ def _arrays(units: Sequence[Unit]) -> tuple[Floats, NDArray[np.bool_], Floats]:
 
 
 def _log_likelihoods(z: Floats, failed: NDArray[np.bool_]) -> Floats:
-    return np.asarray(np.where(failed, stats.norm.logpdf(z), stats.norm.logsf(z)))
+    return np.asarray(np.where(failed, scipy.stats.norm.logpdf(z), scipy.stats.norm.logsf(z)))
 
 
 def _per_ev(celsius: float) -> float:

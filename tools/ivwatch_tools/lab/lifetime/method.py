@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.curves import Floats
@@ -33,12 +33,12 @@ def lifetime(hours: Sequence[float], power: Sequence[float], loss: float = 0.05)
         raise InputError("the loss must lie between 0 and 100 %")
     if len(np.unique(t)) < 3:
         raise InputError(f"too few measurements: {len(np.unique(t))} times, where 3 are needed")
-    fit = stats.linregress((t / t.max()) ** 2, p)
+    fit = scipy.stats.linregress((t / t.max()) ** 2, p)
     if not fit.intercept > 0:
         raise InputError("the power must start above zero")
     scale = fit.intercept * t.max() ** 2
     rate = float(-fit.slope / scale)
-    margin = float(np.nan_to_num(stats.t.ppf(0.975, len(t) - 2) * fit.stderr / scale))
+    margin = float(np.nan_to_num(scipy.stats.t.ppf(0.975, len(t) - 2) * fit.stderr / scale))
     r2, warnings = float(np.nan_to_num(fit.rvalue) ** 2), []
     to_loss = interval = None
     if rate > margin + 1e-9 / t.max() ** 2:

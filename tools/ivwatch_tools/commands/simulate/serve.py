@@ -3,19 +3,35 @@
 import os
 import signal
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
-from ivwatch_sim.design import UNLOCK_CODE
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.frames import HOUR_MS
 from ivwatch_sim.runtimes import launch, unix
-from ivwatch_sim.scenario import SHIPPED, load
-from ivwatch_sim.served import ServedPlant, opening
+from ivwatch_tools.options.values import real, whole
 from ivwatch_tools.terminal import print_json, progress_bar, say
 
 
+def add_serving(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("a board to try the installer's commands on")
+    group.add_argument("--serve", action="store_true", help="run in real time on a pseudo-terminal")
+    group.add_argument(
+        "--tcp", nargs="?", const=0, type=whole(0, 65_535), metavar="PORT", help="on loopback too"
+    )
+    group.add_argument("--units", type=whole(1, 64), metavar="N", help="boards on the bus")
+    group.add_argument(
+        "--at", type=real(0, 1e6), metavar="HOURS", help="simulate up to this hour first"
+    )
+    group.add_argument("--state", type=Path, metavar="DIR", help="keep the boards' flash here")
+
+
 def serve_scenario(arguments: Namespace, settings: dict[str, Any]) -> int:
+    from ivwatch_sim.design import UNLOCK_CODE
+    from ivwatch_sim.frames import HOUR_MS
+    from ivwatch_sim.scenario import SHIPPED, load
+    from ivwatch_sim.served import ServedPlant, opening
+
     if os.name != "posix":
         raise InputError("--serve needs pseudo-terminals, which this system lacks")
     from ivwatch_sim import wires

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.optimize import least_squares, nnls
+import scipy
 
 from ivwatch_tools.lab.curves import VOLTS_PER_KELVIN, Floats, dark_points, refusal
 from ivwatch_tools.readers import Record
@@ -54,7 +54,7 @@ class _Model:
         """Given these three, the rest are linear."""
         unit = (self.branches(np.array([0, 0, 0, ohms, n1, n2])) / self.sigma).T
         size = np.linalg.norm(unit, axis=0)
-        gains = np.maximum(nnls(unit / size, self.i / self.sigma)[0], 0.1) / size
+        gains = np.maximum(scipy.optimize.nnls(unit / size, self.i / self.sigma)[0], 0.1) / size
         return np.array([*np.log(gains[:2]), -np.log(gains[2]), ohms, n1, n2])
 
 
@@ -128,7 +128,7 @@ def _fit(model: _Model, n1: float | None, n2: float | None) -> tuple[Floats, lis
         return model.misses(whole(part))
 
     fits = [
-        least_squares(
+        scipy.optimize.least_squares(
             misses,
             np.clip(x[free], *bounds),
             bounds=bounds,
@@ -140,7 +140,7 @@ def _fit(model: _Model, n1: float | None, n2: float | None) -> tuple[Floats, lis
     ]
     best = min(fits, key=lambda fit: fit.cost)
     scatter = max(1.4826 * float(np.median(np.abs(best.fun))), 1e-4)
-    best = least_squares(
+    best = scipy.optimize.least_squares(
         misses,
         best.x,
         bounds=bounds,

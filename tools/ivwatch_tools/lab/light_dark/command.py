@@ -1,12 +1,16 @@
 """ivwatch lab light-dark"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from pathlib import Path
 
 from ivwatch.curve.dark import REGION_A, REGION_B
 from ivwatch.diagnosis.advice import ADVICE
-from ivwatch_tools.commands.lab.files import one_curve
-from ivwatch_tools.lab.light_dark import LightDark, light_dark
+from ivwatch_tools.lab.curve_files import one_curve
+from ivwatch_tools.lab.light_dark.method import LightDark, light_dark
+from ivwatch_tools.options.common import add_cells
+from ivwatch_tools.options.reading import add_reading
+from ivwatch_tools.options.values import real
 from ivwatch_tools.report.lab.outcome import Outcome, shown
 from ivwatch_tools.report.lab.panels import COLOURS, GREY, Plot, Series
 
@@ -22,7 +26,23 @@ _ROWS = {
 }
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("light", type=Path, metavar="LIGHT")
+    parser.add_argument("dark", type=Path, metavar="DARK")
+    add_cells(parser, required=True)
+    parser.add_argument(
+        "--before", nargs=2, type=Path, metavar=("LIGHT", "DARK"), help="the module when sound"
+    )
+    parser.add_argument(
+        "--area", type=real(0.01, 1e4), metavar="CM2", help="of one cell, for JLoss"
+    )
+    parser.add_argument(
+        "--resolution", type=real(1e-15, 1), metavar="A", help="the ammeter's; default: estimated"
+    )
+    add_reading(parser)
+
+
+def run(arguments: Namespace) -> Outcome:
     light, dark = (one_curve(path, arguments) for path in (arguments.light, arguments.dark))
     earlier = [one_curve(path, arguments) for path in arguments.before or ()]
     before = (earlier[0], earlier[1]) if earlier else None

@@ -1,20 +1,23 @@
 """ivwatch lab assess"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ivwatch.diagnosis.advice import ADVICE
-from ivwatch_tools.commands.lab.two_diode import TITLES, fit_cells
-from ivwatch_tools.commands.reading import read_options
 from ivwatch_tools.lab.assess.assessment import TESTS, Assessment, assess
 from ivwatch_tools.lab.assess.cells import HotSpot, Shunts
 from ivwatch_tools.lab.assess.conditions import Coefficient, Efficiency
 from ivwatch_tools.lab.assess.folder import Folder
 from ivwatch_tools.lab.assess.trends import Trends
 from ivwatch_tools.lab.two_diode import TwoDiode
+from ivwatch_tools.lab.two_diode.command import TITLES, fit_cells
+from ivwatch_tools.options.common import add_cells
+from ivwatch_tools.options.reading import add_series_reading, read_options
+from ivwatch_tools.options.values import real
 from ivwatch_tools.report.lab.outcome import Outcome, shown
 from ivwatch_tools.report.lab.panels import COLOURS, Plot, Series
 
@@ -27,7 +30,18 @@ _PARAMETERS = {"isc": "Isc", "voc": "Voc", "pmp": "Pmax", "ff": "FF"}
 _COEFFICIENTS = {"isc": ("alpha", "A"), "voc": ("beta", "V"), "pmp": ("gamma", "W")}
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FOLDER")
+    add_cells(parser, required=False)
+    parser.add_argument("--area", type=real(1e-4, 1e3), metavar="M2", help="for the efficiency")
+    parser.add_argument(
+        "--test-voltage", type=real(0, 2000), metavar="V", help="for hot spots (default: 0.8 Voc)"
+    )
+    parser.add_argument("--module", metavar="NAME", help="where a table of results has several")
+    add_series_reading(parser)
+
+
+def run(arguments: Namespace) -> Outcome:
     measurements = Folder(read_options(arguments), arguments.module, arguments.date_order).read(
         arguments.files
     )

@@ -1,11 +1,15 @@
 """ivwatch lab two-diode"""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 import numpy as np
 
-from ivwatch_tools.commands.lab.files import all_curves
-from ivwatch_tools.lab.two_diode import NAMES, TwoDiode, two_diode
+from ivwatch_tools.lab.curve_files import all_curves
+from ivwatch_tools.lab.two_diode.method import NAMES, TwoDiode, two_diode
+from ivwatch_tools.options.common import add_cells
+from ivwatch_tools.options.reading import add_reading
+from ivwatch_tools.options.values import real
 from ivwatch_tools.report.lab.outcome import Outcome, shown
 from ivwatch_tools.report.lab.panels import GREY, Plot, Series
 
@@ -13,7 +17,16 @@ TITLES = ("I01 (A)", "I02 (A)", "Rsh (ohm)", "Rs (ohm)", "n1", "n2")
 _MOST_PLOTS = 6
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="DARK")
+    add_cells(parser, required=True)
+    parser.add_argument("--n1", type=real(0.5, 3), metavar="N", help="hold the first ideality")
+    parser.add_argument("--n2", type=real(1, 20), metavar="N", help="hold the second")
+    parser.add_argument("--celsius", type=real(-60, 150), help="if the file lacks it (default: 25)")
+    add_reading(parser)
+
+
+def run(arguments: Namespace) -> Outcome:
     result = Outcome("Two-diode fit", [], ["Each value has its standard uncertainty."])
     rows = result.tables["For the whole module"] = [["curve", *TITLES, "misfit"]]
     records = all_curves(arguments.files, arguments)

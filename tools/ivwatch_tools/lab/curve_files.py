@@ -6,8 +6,8 @@ from itertools import islice
 from pathlib import Path
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.reading import read_options
 from ivwatch_tools.lab.curves import MOST_CURVES, check_curve_count
+from ivwatch_tools.options.reading import read_options
 from ivwatch_tools.readers import Record, expand, read_curves
 
 

@@ -1,7 +1,7 @@
 """ivwatch lab arrhenius"""
 
 import re
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.commands.reading import read_options
-from ivwatch_tools.lab.arrhenius import Arrhenius, Unit, arrhenius
+from ivwatch_tools.lab.arrhenius.method import Arrhenius, Unit, arrhenius
+from ivwatch_tools.options.reading import add_spelling, read_options
+from ivwatch_tools.options.values import real, reals
 from ivwatch_tools.readers.fields import COUNT, ELAPSED, EVENT, TEMPERATURE
 from ivwatch_tools.readers.spelling import squeezed
 from ivwatch_tools.readers.table import read_table
@@ -24,7 +25,22 @@ _SHARES = (0.01, 0.1, 0.5)
 _MOST_CHAMBERS = 12
 
 
-def outcome(arguments: Namespace) -> Outcome:
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument(
+        "--use-temp", type=real(-60, 200), default=25.0, metavar="C", help="default: 25"
+    )
+    parser.add_argument(
+        "--at-hours", type=reals(1e-3, 1e9), default=[], metavar="H,H", help="for the share failed"
+    )
+    parser.add_argument("--ea", type=real(0.01, 5), metavar="EV", help="hold the activation energy")
+    field = parser.add_mutually_exclusive_group()
+    field.add_argument("--field", type=Path, metavar="FILE", help="lives in the field")
+    field.add_argument("--field-hours", type=real(1e-3, 1e9), metavar="H", help="or their median")
+    add_spelling(parser.add_argument_group("where a file leaves something open"))
+
+
+def run(arguments: Namespace) -> Outcome:
     units, use = _units(arguments.file, arguments, True), arguments.use_temp
     try:
         fit = arrhenius(units, arguments.ea)
