@@ -13,10 +13,10 @@ from ivwatch_tools.readers import headings, preamble
 from ivwatch_tools.readers.layout import HEAD_ROWS, Column, Layout, Pair
 from ivwatch_tools.readers.numbers import NotANumber, looks_numeric, number, number_list
 from ivwatch_tools.readers.record import MOST_POINTS, ReadOptions, Record, Row, Sheet
+from ivwatch_tools.readers.spelling import is_totals_row
 
 _SENSORS = (headings.IRRADIANCE, headings.TEMPERATURE)
 _FEWEST_POINTS = 5
-_SUMS = ("total", "sum", "average", "mean")
 
 
 def too_many_points(sheet: Sheet, line: int) -> InputError:
@@ -218,7 +218,7 @@ class ColumnReader:
 
 
 def _has_point(pair: Pair, cells: list[str]) -> bool:
-    if cells[0].lower().rstrip(":") in _SUMS:
+    if is_totals_row(cells):
         return False
     texts = pair.voltage.cell(cells), pair.current.cell(cells)
     # A name and its value, as in a preamble or a footer, is no point.

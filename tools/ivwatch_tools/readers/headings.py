@@ -5,20 +5,11 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ivwatch_tools.readers.units import AMPS, CELSIUS, VOLTS, WATTS_PER_M2, Conversion
+
 VOLTAGE, CURRENT, IRRADIANCE, TEMPERATURE, NAME, TIME = "v", "i", "g", "t", "curve", "time"
 
-# unit: (gain, offset) to volts, amperes, W/m2 and deg C
-_UNITS = {
-    VOLTAGE: {"v": (1.0, 0.0), "volt": (1.0, 0.0), "volts": (1.0, 0.0), "vdc": (1.0, 0.0)}
-    | {"mv": (1e-3, 0.0), "kv": (1e3, 0.0)},
-    CURRENT: dict.fromkeys(("a", "amp", "amps", "ampere", "amperes", "adc"), (1.0, 0.0))
-    | {"ma": (1e-3, 0.0), "ua": (1e-6, 0.0), "μa": (1e-6, 0.0)},
-    IRRADIANCE: {"wm2": (1.0, 0.0), "kwm2": (1e3, 0.0), "mwcm2": (10.0, 0.0)}
-    | {"sun": (1e3, 0.0), "suns": (1e3, 0.0)},
-    TEMPERATURE: dict.fromkeys(("c", "degc", "oc", "celsius"), (1.0, 0.0))
-    | {"k": (1.0, -273.15), "f": (5 / 9, -160 / 9), "degf": (5 / 9, -160 / 9)},
-}
-CURRENT_UNITS = _UNITS[CURRENT]
+_UNITS = {VOLTAGE: VOLTS, CURRENT: AMPS, IRRADIANCE: WATTS_PER_M2, TEMPERATURE: CELSIUS}
 
 _QUALIFIER = "(?:raw|opc|meas|measured|dc|pv|module|string|array|values|points|list|data)"
 _ELECTRICAL = {
@@ -45,7 +36,7 @@ class Heading:
     unit: str = ""
 
     @property
-    def conversion(self) -> tuple[float, float] | None:
+    def conversion(self) -> Conversion | None:
         """Gain and offset to our units; None if the unit is not known."""
         return _UNITS[self.quantity].get(self.unit) if self.unit else (1.0, 0.0)
 

@@ -7,6 +7,7 @@ from ivwatch_tools.readers import headings
 from ivwatch_tools.readers.headings import CURRENT, VOLTAGE, Heading
 from ivwatch_tools.readers.numbers import is_list, looks_numeric, number
 from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
+from ivwatch_tools.readers.units import AMPS, VOLTS
 
 HEAD_ROWS = 300  # the data must start within these
 _FEWEST_ROW_POINTS = 5
@@ -144,7 +145,7 @@ def _third_is_power(cells: list[str]) -> bool:
 
 def _is_unit_row(cells: list[str]) -> bool:
     units = {cell.strip("[]() ").lower() for cell in cells}
-    return bool(units & {"v", "mv", "kv", "volts"} and units & set(headings.CURRENT_UNITS))
+    return bool(units & VOLTS.keys() and units & AMPS.keys())
 
 
 def _electrical(titles: list[str], options: ReadOptions) -> dict[int, Heading]:

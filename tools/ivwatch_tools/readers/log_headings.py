@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ivwatch_tools.readers.spelling import conversion_of, squeezed
+from ivwatch_tools.readers.units import CELSIUS, METRES_PER_SECOND, WATTS, WATTS_PER_M2
 
 TIME, DATE, POWER, IRRADIANCE, MODULE, AIR, WIND = (
     "time",
@@ -15,14 +16,12 @@ TIME, DATE, POWER, IRRADIANCE, MODULE, AIR, WIND = (
     "wind",
 )
 
-_DEGREES = {"c": (1.0, 0.0), "degc": (1.0, 0.0), "k": (1.0, -273.15)}
-_DEGREES |= dict.fromkeys(("f", "degf"), (5 / 9, -160 / 9))
 UNITS = {
-    POWER: {"w": (1.0, 0.0), "watts": (1.0, 0.0), "kw": (1e3, 0.0), "mw": (1e6, 0.0)},
-    IRRADIANCE: {"wm2": (1.0, 0.0), "kwm2": (1e3, 0.0), "suns": (1e3, 0.0)},
-    MODULE: _DEGREES,
-    AIR: _DEGREES,
-    WIND: {"ms": (1.0, 0.0), "kmh": (1 / 3.6, 0.0), "mph": (0.447, 0.0)},
+    POWER: WATTS | {"mw": (1e6, 0.0)},
+    IRRADIANCE: WATTS_PER_M2,
+    MODULE: CELSIUS,
+    AIR: CELSIUS,
+    WIND: METRES_PER_SECOND,
 }
 _HEAT = "(?:t|temp|temperature?)"
 _PANEL = "(?:mod|module?|cell|panel|pv|bom|backofmodule|m|c)"

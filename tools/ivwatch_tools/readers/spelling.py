@@ -1,11 +1,11 @@
-"""Matches a heading to a name and a unit, whatever its case and punctuation."""
+"""Matches a heading or a row's label, whatever its case and punctuation."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
 
-Conversion = tuple[float, float]  # gain and offset to our unit
-Units = Mapping[str, Conversion]
+from ivwatch_tools.readers.units import Conversion, Units
+
+_TOTALS = ("total", "sum", "mean", "average")
 
 
 def squeezed(text: str) -> str:
@@ -19,3 +19,8 @@ def conversion_of(title: str, names: str, units: Units) -> Conversion | None:
         if re.fullmatch(f"(?:{names})(?:in)?{unit}" if unit else names, text):
             return conversion
     return None
+
+
+def is_totals_row(cells: list[str]) -> bool:
+    # Nearly every row starts with a number, and is spared the squeezing.
+    return not cells[0][-1:].isdigit() and squeezed(cells[0]) in _TOTALS

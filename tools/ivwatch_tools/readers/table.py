@@ -14,7 +14,8 @@ from ivwatch_tools.readers.layout import Column
 from ivwatch_tools.readers.numbers import NotANumber, looks_numeric, number
 from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
 from ivwatch_tools.readers.sheets import decimal_of, sheets_of
-from ivwatch_tools.readers.spelling import Units, conversion_of, squeezed
+from ivwatch_tools.readers.spelling import conversion_of, is_totals_row, squeezed
+from ivwatch_tools.readers.units import Units
 
 MOST_ROWS = 200_000
 _HEAD_ROWS = 50
@@ -123,12 +124,11 @@ def _rows(sheet: Sheet, first: int, titles: list[str], columns: dict[str, Column
     for line, cells in sheet.rows():
         texts = [column.cell(cells) for column in columns.values()]
         is_note = sum(map(bool, cells)) == 1 and not any(map(looks_numeric, texts))
-        is_sum = squeezed(cells[0]) in ("total", "sum", "mean", "average")
         is_comment = cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", cells[0])
         is_heading = (
             cells[0] and titles[0].startswith(cells[0]) and not any(map(looks_numeric, texts))
         )
-        if line <= first or is_heading or is_comment or is_note or is_sum:
+        if line <= first or is_heading or is_comment or is_note or is_totals_row(cells):
             continue
         if any(cells[len(titles) :]):
             where = f"{sheet.place}: {sheet.at(line)}"

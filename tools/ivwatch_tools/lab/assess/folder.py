@@ -104,9 +104,9 @@ class Folder:
             _group(label, found).extend(self._points(table, path))
         elif table := self._table(path, fields.CELL, fields.READING):
             found.shunt_readings |= _by_cell(table, "reading")
-        elif table := self._table(path, fields.CELL, fields.OHMS):
+        elif table := self._table(path, fields.CELL, fields.RESISTANCE):
             found.shunt_ohms |= _by_cell(table, "ohm")
-        elif table := self._table(path, fields.OHMS, fields.READING):
+        elif table := self._table(path, fields.RESISTANCE, fields.READING):
             pairs = (table.numbers(name, 1e-9, 1e12).tolist() for name in ("ohm", "reading"))
             found.calibration += zip(*pairs, strict=True)
         return table is not None
