@@ -3,7 +3,6 @@
 import datetime
 import difflib
 import re
-import tomllib
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -18,6 +17,7 @@ from ivwatch_sim.physics.faults import Fault
 from ivwatch_sim.physics.modules import module_type
 from ivwatch_sim.physics.weather import Site, Weather
 from ivwatch_sim.schema import Table
+from ivwatch_sim.toml_file import read_toml
 
 SHIPPED = Path(__file__).with_name("scenarios")
 _MOST_BYTES = 1 << 20
@@ -105,35 +105,16 @@ def load(source: str | Path) -> Scenario:
     path = Path(source)
     if not path.exists() and str(source) in shipped():
         path = SHIPPED / f"{source}.toml"
-    text = _read(path)
+    missing = f"no such file; shipped are {', '.join(shipped())}"
+    fields, text = read_toml(path, _MOST_BYTES, "1 MiB for a scenario", missing=missing)
+    if not fields:
+        raise InputError(f"{path}: the scenario is empty")
     try:
-        fields = tomllib.loads(text)
-        if not fields:
-            raise InputError(f"{path}: the scenario is empty")
         return Scenario.model_validate({"name": path.stem, **fields})
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
     except ValidationError as error:
         # A misspelt key also makes the right one missing: the misspelling is the cause.
         first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
         raise InputError(f"{path}: {_explain(first, text)}") from None
-
-
-def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file; shipped are {', '.join(shipped())}") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if len(raw) > _MOST_BYTES:
-        raise InputError(f"{path}: larger than the limit of 1 MiB for a scenario")
-    try:
-        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line}: not UTF-8 text; save it as UTF-8") from None
 
 
 def _explain(problem: ErrorDetails, text: str) -> str:

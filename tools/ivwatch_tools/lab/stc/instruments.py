@@ -1,10 +1,10 @@
 """The instruments' uncertainties, and the file that states them."""
 
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
 from ivwatch_sim.errors import InputError
+from ivwatch_sim.toml_file import read_toml
 
 _MOST_BYTES = 1 << 16
 _MEASURED = ("irradiance", "temperature", "current", "voltage")
@@ -31,15 +31,10 @@ CARULLO: Instruments = {
 
 
 def read_instruments(path: Path) -> Instruments:
+    # Only a comment can hold text, such as a degree sign in another code page.
+    tables, _ = read_toml(path, _MOST_BYTES, "64 KiB", errors="replace")
     try:
-        with path.open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-        if len(raw) > _MOST_BYTES:
-            raise ValueError("larger than the limit of 64 KiB")
-        wide = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return _instruments(tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig", "replace")))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        return _instruments(tables)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
