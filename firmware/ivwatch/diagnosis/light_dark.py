@@ -19,7 +19,7 @@ _USUAL_NIGHT = 285.0  # with no sensor, the first night is taken to be this warm
 _SLOPE_DOUBT = 0.25  # of the voltage's change with temperature, without a data sheet
 _JLOSS_DOUBT = 0.025  # what that does to JLoss-B, for each kelvin between the two nights
 _ISC_PER_KELVIN = 0.0005
-_LEAST_REACH = 0.3  # of Isc: from here, the fit of the top carries the curve on
+LEAST_REACH = 0.3  # of Isc: from here, the fit of the top carries the curve on
 
 
 class Pair:
@@ -40,7 +40,7 @@ def measure(
     would otherwise move the dark indicators.
     """
     (isc, voc, imp, vmp), dark = pair.light, pair.dark
-    if dark.i[-1] < _LEAST_REACH * max(amps, isc):
+    if dark.i[-1] < LEAST_REACH * max(amps, isc):
         raise UnusableCurve(
             f"the dark curve ends at {dark.i[-1]:.3g} A; it must reach a third of Isc, {isc:.3g} A"
         )

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ivwatch.curve.dark import DarkCurve
+from ivwatch.diagnosis.light_dark import LEAST_REACH
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.curves import Floats, Light, dark_of, refusal
 from ivwatch_tools.readers import Record
 
 MOST_LOSS = 0.3  # to which superposition has been shown to hold
 _SAME_KELVIN = 3.0
-_LEAST_REACH = 0.3  # of Isc
 _MOST_RESISTANCE = 0.55  # of Voc/Isc: 10 ohm cm2 in a usual cell
 _SLOPE_FROM = 0.5  # of the top current
 
@@ -99,7 +99,7 @@ def _celsius(record: Record) -> float:
 
 def _curve(record: Record, isc: float, warnings: list[str]) -> DarkCurve:
     curve = dark_of(record, warnings)
-    if curve.i[-1] < _LEAST_REACH * isc:
+    if curve.i[-1] < LEAST_REACH * isc:
         raise refusal(record, f"it ends at {curve.i[-1]:.3g} A; it must reach a third of Isc")
     curve.fit_top(isc)
     return curve
