@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ivwatch_tools.commands import lab_method_module
 from ivwatch_tools.options.common import add_report
-from ivwatch_tools.report.lab.outcome import write_plots, write_report
+from ivwatch_tools.report.lab.outcome import write_files
 from ivwatch_tools.report.page import check_destination, check_plot
 from ivwatch_tools.report.table_file import check_new
 from ivwatch_tools.terminal import print_json, print_table, printable, say
@@ -34,10 +34,8 @@ def run(arguments: Namespace) -> int:
     outcome = lab_method_module(arguments.method).run(arguments)
     for warning in outcome.warnings:
         say(warning)
-    if arguments.plot:  # before the text, whose reader may not wait for its end
-        write_plots(arguments.plot, outcome)
-    if arguments.report:
-        write_report(arguments.report, outcome, [str(path) for path in inputs])
+    # Before the text, whose reader may not wait for its end.
+    write_files(outcome, arguments.plot, arguments.report, [str(path) for path in inputs])
     for path in filter(None, (out, arguments.plot, arguments.report)):
         say(f"wrote {path}")
     if arguments.json:

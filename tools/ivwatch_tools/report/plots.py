@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+DPI = 150
 GREY, GREEN, BLUE = "#8a94a0", "#2e8b57", "#0072b2"
 COLOURS = {
     "shading": "#0072b2",
@@ -33,10 +34,18 @@ def tidy(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set_axisbelow(True)
 
 
-def data_uri(figure: Figure) -> str:
+def png_of(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=150)
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    figure.savefig(buffer, format="png", dpi=DPI)
+    return buffer.getvalue()
+
+
+def png_uri(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def data_uri(figure: Figure) -> str:
+    return png_uri(png_of(figure))
 
 
 def draw_dark(axes: Axes, curves: Mapping[str, Points]) -> None:

@@ -37,18 +37,24 @@ def shown_range(interval: tuple[float, float] | None, digits: int = 3) -> str:
     return " to ".join(shown(end, digits) for end in interval or ())
 
 
-def write_plots(path: Path, outcome: Outcome) -> None:
+def write_files(outcome: Outcome, plot: Path | None, page: Path | None, sources: list[str]) -> None:
+    """The plot and the page share one figure, and one rendering if the plot is a PNG."""
+    if not (plot or page):
+        return
+    from ivwatch_tools.report.plots import DPI, png_of, png_uri
+
+    figure = _figure(outcome)
+    png = png_of(figure) if page and outcome.panels else None
     try:
-        _figure(outcome).savefig(path, dpi=150)
+        if plot and png and plot.suffix.lower() == ".png":
+            plot.write_bytes(png)
+        elif plot:
+            figure.savefig(plot, dpi=DPI)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-
-
-def write_report(path: Path, outcome: Outcome, sources: list[str]) -> None:
-    from ivwatch_tools.report.plots import data_uri
-
-    picture = data_uri(_figure(outcome)) if outcome.panels else None
-    write_page(path, "lab.html", outcome=outcome, sources=sources, picture=picture)
+        raise InputError(f"{plot}: {error.strerror}") from None
+    if page:
+        picture = png_uri(png) if png else None
+        write_page(page, "lab.html", outcome=outcome, sources=sources, picture=picture)
 
 
 def _figure(outcome: Outcome) -> "Figure":
