@@ -2,7 +2,7 @@ import pytest
 
 from ivwatch_sim.scenario import Scenario, load
 from ivwatch_sim.simulation import simulate
-from ivwatch_tools.bench.diagnosis.quiet import replayed_month, sound_year
+from ivwatch_tools.bench.diagnosis.false_alarms import replayed_month, sound_year
 
 
 def standing(result):

@@ -3,7 +3,7 @@ import pytest
 
 from ivwatch.diagnosis.fuzzy import Classifier
 from ivwatch.diagnosis.rules import RULE_BASES
-from ivwatch_tools.bench.speed.twin import in_scikit_fuzzy
+from ivwatch_tools.bench.speed.scikit_fuzzy import in_scikit_fuzzy
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -3,8 +3,12 @@ import pvlib
 import pytest
 
 from ivwatch_tools.bench.circuit import Damage, MeasuredModule, peak_watts
+from ivwatch_tools.bench.diagnosis.fault_injection import (
+    MOST_FALSE_ALARMS,
+    SENSORLESS_ALLOWANCE,
+    TARGETS,
+)
 from ivwatch_tools.bench.diagnosis.simulated import SimulatedArray, module_names
-from ivwatch_tools.bench.diagnosis.subject import MOST_FALSE_ALARMS, SENSORLESS_ALLOWANCE, TARGETS
 from support.curves import diode_parameters, points, shaded_points
 
 

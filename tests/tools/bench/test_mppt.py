@@ -2,7 +2,7 @@ import pytest
 
 from ivwatch_tools.bench.mppt.cases import cases, shipped_day, static
 from ivwatch_tools.bench.mppt.command import sweep_loss
-from ivwatch_tools.bench.mppt.race import OURS, drive, lap, summary
+from ivwatch_tools.bench.mppt.comparison import OURS, run_tracker, score_run, summary
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from ivwatch_tools.bench.mppt.race import OURS, drive, lap, summary
     ],
 )
 def test_the_tracker_meets_its_target(data, case, target):
-    scored = summary([lap(build()) for build in cases()[case]])
+    scored = summary([score_run(build()) for build in cases()[case]])
     assert target <= scored["efficiency"] < 1
     assert scored["scans_per_hour"] < 120
 
@@ -34,9 +34,9 @@ def test_sweeps_cost_little_of_a_clear_day():
 
 
 def test_the_shaded_day_traps_perturb_and_observe_as_in_the_thesis():
-    assert drive(shipped_day("constant-shade"), ("P&O", 4)).tracking_efficiency < 0.8
+    assert run_tracker(shipped_day("constant-shade"), ("P&O", 4)).tracking_efficiency < 0.8
 
 
 def test_available_energy_is_the_peak_power_times_the_time():
     run = static(0.5)
-    assert lap(run).available_wh == pytest.approx(run.frames[0].tables[0].pmp / 6)
+    assert score_run(run).available_wh == pytest.approx(run.frames[0].tables[0].pmp / 6)

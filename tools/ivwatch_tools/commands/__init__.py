@@ -44,5 +44,5 @@ def command_module(name: str) -> ModuleType:
 
 
 def lab_method_module(name: str) -> ModuleType:
-    """Its `run` returns an `Outcome`, which `commands.lab` shows."""
+    """Its `run` returns a `LabResult`, which `commands.lab` shows."""
     return importlib.import_module(f"ivwatch_tools.lab.{name.replace('-', '_')}.command")

@@ -19,8 +19,8 @@ def add_options(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from ivwatch_sim.scenario import SHIPPED, load
     from ivwatch_sim.simulation import simulate
+    from ivwatch_tools.report.periods import RUNTIME_NAMES, periods_of
     from ivwatch_tools.report.run import write_run
-    from ivwatch_tools.report.story import RUNTIME_NAMES, chapters
 
     check_destination(arguments.report, [])
     runtime = arguments.runtime or ("micropython" if unix.command() else "cpython")
@@ -30,18 +30,18 @@ def run(arguments: Namespace) -> int:
     label = f"Five simulated days on {RUNTIME_NAMES[runtime]}"
     with progress_bar(scenario.end_h, label, always=True) as bar:
         result = simulate(scenario, runtime, bar.update, keep_curves=True)
-    story = chapters(scenario, result)
+    periods = periods_of(scenario, result)
     write_run(arguments.report, scenario, result, runtime)
 
     if arguments.json:
-        told = [asdict(chapter) | {"example": None} for chapter in story]
-        print_json(as_json(result, runtime) | {"chapters": told, "report": str(arguments.report)})
+        listed = [asdict(period) | {"example": None} for period in periods]
+        print_json(as_json(result, runtime) | {"chapters": listed, "report": str(arguments.report)})
         return 0
     print(f"{scenario.name}; firmware on {RUNTIME_NAMES[runtime]}.\n")
     print_table(
         [
             ("When", "Done to the string", "The firmware reported"),
-            *((chapter.when, chapter.done, chapter.reported) for chapter in story),
+            *((period.when, period.done, period.reported) for period in periods),
         ]
     )
     print()

@@ -11,7 +11,7 @@ from ivwatch_tools.options.common import add_report, add_runtime
 from ivwatch_tools.options.reading import add_reading, read_options
 from ivwatch_tools.readers import ReadOptions, expand, read_curves
 from ivwatch_tools.report.page import check_destination
-from ivwatch_tools.report.tally import Tally, figure, one_line
+from ivwatch_tools.report.verdict_summary import VerdictSummary, one_line, parameter_text
 from ivwatch_tools.terminal import BAD_INPUT, print_json, printable, say
 
 _ADVISED_SWEEPS = 20
@@ -33,31 +33,31 @@ def run(arguments: Namespace) -> int:
     files = expand(arguments.files)
     sound_files = expand([arguments.commission] if arguments.commission else [])
     check_destination(arguments.report, files + sound_files)
-    tally = Tally()
+    summary = VerdictSummary()
     code = 0
     with launch(arguments.runtime) as runtime:
         diagnoser = Diagnoser(runtime)
         if sound_files:
-            tally.baseline_sweeps = _commission(diagnoser, sound_files, options)
+            summary.baseline_sweeps = _commission(diagnoser, sound_files, options)
         for path in files:
             try:
                 for record, verdict in diagnoser.examine(read_curves(path, options)):
                     if arguments.json:
                         print_json(verdict)
                     else:
-                        _print_line(verdict, first=not tally.curves)
-                    tally.add(record, verdict)
+                        _print_line(verdict, first=not summary.curves)
+                    summary.add(record, verdict)
             except InputError as error:  # one bad file does not cost the others their verdicts
                 say(str(error))
-                tally.refused.append(str(error))
+                summary.refused.append(str(error))
                 code = BAD_INPUT
-        tally.alarms = diagnoser.alarms()
-    if tally.curves and not arguments.json:
-        _print_summary(tally)
-    if tally.curves and arguments.report:
+        summary.alarms = diagnoser.alarms()
+    if summary.curves and not arguments.json:
+        _print_summary(summary)
+    if summary.curves and arguments.report:
         from ivwatch_tools.report.diagnosis import write_diagnosis
 
-        write_diagnosis(arguments.report, tally, [str(path) for path in arguments.files])
+        write_diagnosis(arguments.report, summary, [str(path) for path in arguments.files])
         say(f"wrote {arguments.report}")
     return code
 
@@ -74,15 +74,15 @@ def _commission(diagnoser: Diagnoser, files: list[Path], options: ReadOptions) -
 def _print_line(verdict: dict[str, Any], first: bool) -> None:
     if first:
         print(_LINE.format("curve", "Isc A", "Voc V", "Pmp W", "FF", "verdict"))
-    values = [figure(verdict[name], name) for name in ("isc", "voc", "pmp", "ff")]
+    values = [parameter_text(verdict[name], name) for name in ("isc", "voc", "pmp", "ff")]
     print(printable(_LINE.format(verdict["curve"], *values, one_line(verdict))))
 
 
-def _print_summary(tally: Tally) -> None:
-    print(f"\n{tally.headline()}")
-    for fault in tally.faults():
-        print(f"\n{fault.title}, in {fault.count} of {tally.judged}. Typically: {fault.summary}.")
+def _print_summary(summary: VerdictSummary) -> None:
+    print(f"\n{summary.headline()}")
+    for fault in summary.faults():
+        print(f"\n{fault.title}, in {fault.count} of {summary.judged}. Typically: {fault.summary}.")
         print(f"  Evidence: {'; '.join(fault.evidence)}.")
         print(f"  Next: {fault.action}")
-    for alarm in tally.patterns():
+    for alarm in summary.patterns():
         print(f"\n{alarm['summary']}.\n  Next: {alarm['action']}")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ivwatch_tools.commands import lab_method_module
 from ivwatch_tools.options.common import add_report
-from ivwatch_tools.report.lab.outcome import write_files
+from ivwatch_tools.report.lab.result import write_files
 from ivwatch_tools.report.page import check_destination, check_plot
 from ivwatch_tools.report.table_file import check_new
 from ivwatch_tools.terminal import print_json, print_table, printable, say
@@ -31,21 +31,21 @@ def run(arguments: Namespace) -> int:
     check_new(out)
     check_destination(out, inputs)
 
-    outcome = lab_method_module(arguments.method).run(arguments)
-    for warning in outcome.warnings:
+    result = lab_method_module(arguments.method).run(arguments)
+    for warning in result.warnings:
         say(warning)
     # Before the text, whose reader may not wait for its end.
-    write_files(outcome, arguments.plot, arguments.report, [str(path) for path in inputs])
+    write_files(result, arguments.plot, arguments.report, [str(path) for path in inputs])
     for path in filter(None, (out, arguments.plot, arguments.report)):
         say(f"wrote {path}")
     if arguments.json:
-        for value in outcome.json:
+        for value in result.json:
             print_json(value)
     else:
-        print(printable(outcome.headline))
-        for line in outcome.lines:
+        print(printable(result.headline))
+        for line in result.lines:
             print(printable(line))
-        for title, rows in outcome.tables.items():
+        for title, rows in result.tables.items():
             print(f"\n{printable(title)}")
             print_table(rows)
     return 0

@@ -12,8 +12,8 @@ from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.options.connection import add_device, connected
 from ivwatch_tools.report.device import conclusions
-from ivwatch_tools.report.sketch import sketch
 from ivwatch_tools.report.table_file import as_text, check_new, write_table
+from ivwatch_tools.report.text_plot import text_plot
 from ivwatch_tools.terminal import print_json, printable, say
 
 _PATIENCE_S = 25
@@ -87,7 +87,7 @@ def _print(curve: Values, source: Values) -> None:
     figures = ", ".join(text.format(curve[key]) for key, text in units.items() if curve[key])
     key = " (* measured, . expected)" * bool(curve["expected_v"])
     print(printable(f"{input_label(source)}: {figures}{key}"))
-    print(sketch((curve["expected_v"], curve["expected_i"], "."), (curve["v"], curve["i"], "*")))
+    print(text_plot((curve["expected_v"], curve["expected_i"], "."), (curve["v"], curve["i"], "*")))
     said = (
         conclusions(source)[0]["summary"] if curve["enabled"] else f"Not judged: {curve['reason']}"
     )

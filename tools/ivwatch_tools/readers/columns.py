@@ -27,7 +27,7 @@ def too_many_points(sheet: Sheet, line: int) -> InputError:
 
 
 @dataclass
-class _Gathering:
+class _OpenCurve:
     """The points of one curve of a long table, as they arrive."""
 
     record: Record
@@ -102,7 +102,7 @@ class ColumnReader:
     def _point_per_row(self) -> Iterator[Record]:
         key_column = self._key_column()
         in_runs = key_column is None or self._keys_are_in_runs(key_column)
-        open_curves: dict[tuple[str, int], _Gathering] = {}
+        open_curves: dict[tuple[str, int], _OpenCurve] = {}
         key, block, blocks = "", 0, 0
         head = islice(self._sheet.rows(), HEAD_ROWS)
         stated = self._stated([cells for line, cells in head if line < self._layout.first_row])
@@ -132,7 +132,7 @@ class ColumnReader:
                     parts = (key or self._sheet.name, pair.tag, str(block + 1) if blocks else "")
                     record = Record("/".join(part for part in parts if part))
                     self._stamp(record, cells)
-                    open_curves[key, index] = _Gathering(record)
+                    open_curves[key, index] = _OpenCurve(record)
                 self._add_point(open_curves[key, index], pair, line, cells)
         self._skipped(notes)
         yield from self._close(open_curves, stated)
@@ -148,7 +148,7 @@ class ColumnReader:
                 self._warn(f"{where}: left out, for it holds no point")
                 return
 
-    def _add_point(self, curve: _Gathering, pair: Pair, line: int, cells: list[str]) -> None:
+    def _add_point(self, curve: _OpenCurve, pair: Pair, line: int, cells: list[str]) -> None:
         try:
             self._check_width(cells)
             volts, amps = self._scalar(pair.voltage, cells), self._scalar(pair.current, cells)
@@ -168,7 +168,7 @@ class ColumnReader:
         curve.i.append(amps)
 
     def _close(
-        self, curves: dict[tuple[str, int], _Gathering], stated: dict[str, float]
+        self, curves: dict[tuple[str, int], _OpenCurve], stated: dict[str, float]
     ) -> Iterator[Record]:
         for curve in curves.values():
             record = curve.record

@@ -14,7 +14,7 @@ from ivwatch_tools.readers.record import MOST_POINTS, ReadOptions, Record, Sheet
 
 
 @dataclass(frozen=True)
-class _Half:
+class _LabelledRow:
     line: int
     quantity: str
     name: str
@@ -23,7 +23,7 @@ class _Half:
 
 
 def row_records(sheet: Sheet, decimal: str, options: ReadOptions) -> Iterator[Record]:
-    waiting: _Half | None = None
+    waiting: _LabelledRow | None = None
     notes: list[list[str]] = []
     for line, cells in sheet.rows():
         label = row_label(cells)
@@ -32,19 +32,19 @@ def row_records(sheet: Sheet, decimal: str, options: ReadOptions) -> Iterator[Re
             continue
         if label[1].corrected:
             continue
-        half = _half(sheet, line, cells, *label, decimal, options)
-        if waiting is None or waiting.quantity == half.quantity:
+        row = _labelled_row(sheet, line, cells, *label, decimal, options)
+        if waiting is None or waiting.quantity == row.quantity:
             if waiting:
                 yield _unpaired(sheet, waiting)
-            waiting = half
+            waiting = row
             continue
-        yield _record(sheet, waiting, half, preamble.conditions(notes, decimal))
+        yield _record(sheet, waiting, row, preamble.conditions(notes, decimal))
         waiting, notes = None, []
     if waiting:
         yield _unpaired(sheet, waiting)
 
 
-def _half(
+def _labelled_row(
     sheet: Sheet,
     line: int,
     cells: list[str],
@@ -52,7 +52,7 @@ def _half(
     heading: headings.Heading,
     decimal: str,
     options: ReadOptions,
-) -> _Half:
+) -> _LabelledRow:
     rest = cells[index + 1 :]
     if len(rest) > MOST_POINTS:
         raise too_many_points(sheet, line)
@@ -64,12 +64,14 @@ def _half(
     try:
         values = np.array([number(cell, decimal) for cell in rest]) * gain
     except NotANumber as error:
-        return _Half(line, heading.quantity, name, np.empty(0), f"{sheet.at(line)}: {error}")
+        return _LabelledRow(line, heading.quantity, name, np.empty(0), f"{sheet.at(line)}: {error}")
     filled = np.flatnonzero(~np.isnan(values))
-    return _Half(line, heading.quantity, name, values[filled[0] : filled[-1] + 1], None)
+    return _LabelledRow(line, heading.quantity, name, values[filled[0] : filled[-1] + 1], None)
 
 
-def _record(sheet: Sheet, first: _Half, second: _Half, stated: dict[str, float]) -> Record:
+def _record(
+    sheet: Sheet, first: _LabelledRow, second: _LabelledRow, stated: dict[str, float]
+) -> Record:
     v, i = (first, second) if first.quantity == headings.VOLTAGE else (second, first)
     record = Record(first.name or second.name or f"{sheet.name}:{first.line}")
     record.irradiance = stated.get(headings.IRRADIANCE)
@@ -84,7 +86,7 @@ def _record(sheet: Sheet, first: _Half, second: _Half, stated: dict[str, float])
     return record
 
 
-def _unpaired(sheet: Sheet, half: _Half) -> Record:
-    lacking = "currents" if half.quantity == headings.VOLTAGE else "voltages"
-    problem = f"{sheet.at(half.line)}: no row of {lacking} goes with this one"
-    return Record(half.name or f"{sheet.name}:{half.line}", problem=problem)
+def _unpaired(sheet: Sheet, row: _LabelledRow) -> Record:
+    lacking = "currents" if row.quantity == headings.VOLTAGE else "voltages"
+    problem = f"{sheet.at(row.line)}: no row of {lacking} goes with this one"
+    return Record(row.name or f"{sheet.name}:{row.line}", problem=problem)

@@ -4,26 +4,26 @@ from pathlib import Path
 
 from ivwatch_tools.report.page import write_page
 from ivwatch_tools.report.plots import curve_picture
-from ivwatch_tools.report.tally import Example, Tally, figure, one_line
+from ivwatch_tools.report.verdict_summary import Example, VerdictSummary, one_line, parameter_text
 
 
-def write_diagnosis(path: Path, tally: Tally, sources: list[str]) -> None:
+def write_diagnosis(path: Path, summary: VerdictSummary, sources: list[str]) -> None:
     def picture(example: Example, fault: str | None) -> str:
         record, verdict = example
-        sound = tally.sound_example(verdict) if fault else None
+        sound = summary.sound_example(verdict) if fault else None
         return curve_picture(
             (record.v, record.i), fault, (sound[0].v, sound[0].i) if sound else None
         )
 
-    faults = [(fault, picture(fault.example, fault.fault)) for fault in tally.faults()]
-    sound = tally.sound_example()
+    faults = [(fault, picture(fault.example, fault.fault)) for fault in summary.faults()]
+    sound = summary.sound_example()
     write_page(
         path,
         "diagnosis.html",
-        tally=tally,
+        summary=summary,
         sources=sources,
         faults=faults,
         sound=(sound[0].name, picture(sound, None)) if sound and not faults else None,
-        figure=figure,
+        parameter_text=parameter_text,
         one_line=one_line,
     )

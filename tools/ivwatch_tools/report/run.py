@@ -12,22 +12,22 @@ from ivwatch_sim.scenario import Scenario
 from ivwatch_sim.simulation import Result
 from ivwatch_tools.report import plots
 from ivwatch_tools.report.page import write_page
-from ivwatch_tools.report.story import RUNTIME_NAMES, Chapter, chapters, clock, describe_event
+from ivwatch_tools.report.periods import RUNTIME_NAMES, Period, clock, describe_event, periods_of
 
 _MOST_CARDS = 12
 
 
 def write_run(path: Path, scenario: Scenario, result: Result, runtime: str) -> None:
-    story = chapters(scenario, result)
-    shown = [chapter for chapter in story if chapter.fault] or story[-1:]
+    periods = periods_of(scenario, result)
+    shown = [period for period in periods if period.fault] or periods[-1:]
     write_page(
         path,
         "run.html",
         scenario=scenario,
         result=result,
         runtime=RUNTIME_NAMES[runtime],
-        story=story,
-        cards=[_card(scenario, chapter) for chapter in shown[:_MOST_CARDS] if chapter.example],
+        periods=periods,
+        cards=[_card(scenario, period) for period in shown[:_MOST_CARDS] if period.example],
         timeline=_timeline(result),
         events=[
             (clock(event.hours), event.input, describe_event(event)) for event in result.events
@@ -35,8 +35,8 @@ def write_run(path: Path, scenario: Scenario, result: Result, runtime: str) -> N
     )
 
 
-def _card(scenario: Scenario, chapter: Chapter) -> dict[str, Any]:
-    sweep = chapter.example
+def _card(scenario: Scenario, period: Period) -> dict[str, Any]:
+    sweep = period.example
     assert sweep
     seconds = np.arange(
         scenario.start_h * 3600, sweep["hours"] * 3600 + 60, scenario.frame_period_s
@@ -46,9 +46,9 @@ def _card(scenario: Scenario, chapter: Chapter) -> dict[str, Any]:
         float(np.interp(sweep["hours"] * 3600, seconds, series))
         for series in (sky.irradiance, sky.temperature)
     )
-    sound = arrays_of(scenario)[chapter.input - 1].table(light, warmth)
+    sound = arrays_of(scenario)[period.input - 1].table(light, warmth)
     picture = plots.curve_picture(
-        (sweep["v"], sweep["i"]), chapter.fault, (sound.voltage, sound.current)
+        (sweep["v"], sweep["i"]), period.fault, (sound.voltage, sound.current)
     )
     return {"when": clock(sweep["hours"]), "findings": sweep["findings"], "picture": picture}
 

@@ -4,10 +4,10 @@ from argparse import Namespace
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-from ivwatch_tools.bench.diagnosis import quiet, scaling, score
+from ivwatch_tools.bench.diagnosis import false_alarms, scaling, score
 from ivwatch_tools.bench.diagnosis.cracks import flagged_cracks
+from ivwatch_tools.bench.diagnosis.fault_injection import TARGETS
 from ivwatch_tools.bench.diagnosis.measured import DATA_SETS, bright_later_curves
-from ivwatch_tools.bench.diagnosis.subject import TARGETS
 from ivwatch_tools.bench.diagnosis.trials import LOSSES, plan, run_trials
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
 
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> None:
         "confusion": score.confusion(sensed),
         "against_size": score.against_size(sensed),
         "cracks": {"commissioned": flagged_cracks(True), "no baseline": flagged_cracks(False)},
-        "quiet": _quiet_runs(arguments.quick),
+        "quiet": _sound_runs(arguments.quick),
     }
     if not arguments.quick:
         tuning = sensed[~sensed["held_out"]]
@@ -43,11 +43,11 @@ def run(arguments: Namespace) -> None:
         _print_the_rest(figures)
 
 
-def _quiet_runs(quick: bool) -> list[dict[str, Any]]:
-    runs = [("cwru-outdoor in order", on, quiet.replayed_month(on)) for on in (True, False)]
+def _sound_runs(quick: bool) -> list[dict[str, Any]]:
+    runs = [("cwru-outdoor in order", on, false_alarms.replayed_month(on)) for on in (True, False)]
     if not quick:
         with ProcessPoolExecutor() as pool:
-            years = pool.map(quiet.sound_year, *zip(*_YEARS, strict=True))
+            years = pool.map(false_alarms.sound_year, *zip(*_YEARS, strict=True))
             for (sensors, month), year in zip(_YEARS, years, strict=True):
                 runs.append((f"a simulated year from month {month}", sensors, year))
     return [
@@ -111,11 +111,11 @@ def _print_the_rest(figures: dict[str, Any]) -> None:
             f"ucf-cracks, {how}: flagged {n['damaged_flagged']} of {n['damaged']} that lost 5 % "
             f"and {n['undamaged_flagged']} of {n['undamaged']} that lost under 1 %"
         )
-    for quiet_run in figures["quiet"]:
-        alarms = ", ".join(quiet_run["alarms"]) or "none"
+    for sound_run in figures["quiet"]:
+        alarms = ", ".join(sound_run["alarms"]) or "none"
         print(
-            f"{quiet_run['run']}, {'with' if quiet_run['sensors'] else 'no'} sensors: "
-            f"{quiet_run['sweeps']} sweeps compared; alarms: {alarms}"
+            f"{sound_run['run']}, {'with' if sound_run['sensors'] else 'no'} sensors: "
+            f"{sound_run['sweeps']} sweeps compared; alarms: {alarms}"
         )
     if growth := figures.get("growth"):
         print(

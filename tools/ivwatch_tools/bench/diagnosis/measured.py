@@ -12,7 +12,7 @@ from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, SHADING
 from ivwatch_tools.bench.circuit import Damage, MeasuredModule, peak_watts
 from ivwatch_tools.bench.data import measured_curves
 from ivwatch_tools.bench.diagnosis.cracks import UNDAMAGED, stressed_modules
-from ivwatch_tools.bench.diagnosis.subject import LEAST_IRRADIANCE, Injury
+from ivwatch_tools.bench.diagnosis.fault_injection import LEAST_IRRADIANCE, InjectedFault
 from ivwatch_tools.readers import Record
 
 _SPREAD = 0.005
@@ -84,14 +84,14 @@ class MeasuredString:
         lit = [record for record in self._early if record.i.max() > 0.1 * self._amps]
         return [self._curve(record, []) for record in lit]
 
-    def watts_at_one_sun(self, injuries: list[Injury]) -> float:
-        return peak_watts(self._one_sun.string(self._gains, self._damage(injuries)))
+    def watts_at_one_sun(self, faults: list[InjectedFault]) -> float:
+        return peak_watts(self._one_sun.string(self._gains, self._damage(faults)))
 
-    def later_curve(self, injuries: list[Injury], random: np.random.Generator) -> Curve:
-        return self._curve(self._later[random.integers(len(self._later))], injuries)
+    def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve:
+        return self._curve(self._later[random.integers(len(self._later))], faults)
 
-    def _curve(self, record: Record, injuries: list[Injury]) -> Curve:
-        v, i = self._module(record).string(self._gains, self._damage(injuries))
+    def _curve(self, record: Record, faults: list[InjectedFault]) -> Curve:
+        v, i = self._module(record).string(self._gains, self._damage(faults))
         return Curve(v.tolist(), i.tolist(), record.irradiance, record.temperature)
 
     def _module(self, record: Record) -> MeasuredModule:
@@ -100,19 +100,19 @@ class MeasuredString:
             record.v, record.i, about.cells, about.substrings, celsius, self._amps
         )
 
-    def _damage(self, injuries: list[Injury]) -> Damage:
+    def _damage(self, faults: list[InjectedFault]) -> Damage:
         damage = Damage()
-        for injury in injuries:
-            if injury.fault == SHADING:
-                damage.shaded_substrings, damage.shaded_cells = injury.substrings, injury.cells
-                damage.opacity = injury.size
-            elif injury.fault == SERIES_RESISTANCE:
-                damage.series_ohm = injury.size * self._ohms
+        for injected in faults:
+            if injected.fault == SHADING:
+                damage.shaded_substrings, damage.shaded_cells = injected.substrings, injected.cells
+                damage.opacity = injected.size
+            elif injected.fault == SERIES_RESISTANCE:
+                damage.series_ohm = injected.size * self._ohms
             else:
                 modules = len(self._gains)
-                leak = injury.size * np.clip(
-                    1 - np.arange(modules) / (injury.reach * modules), 0, 1
+                leak = injected.size * np.clip(
+                    1 - np.arange(modules) / (injected.reach * modules), 0, 1
                 )
-                damage.shunt = list(leak * injury.ohmic_share)
-                damage.recombination = list(leak * (1 - injury.ohmic_share))
+                damage.shunt = list(leak * injected.ohmic_share)
+                damage.recombination = list(leak * (1 - injected.ohmic_share))
         return damage

@@ -9,7 +9,7 @@ from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE, SHADING, UNDEFINED, YES
 from ivwatch_sim.physics.cell import Floats
-from ivwatch_tools.bench.diagnosis.subject import MOST_FALSE_ALARMS, SHADED_CELLS, TARGETS
+from ivwatch_tools.bench.diagnosis.fault_injection import MOST_FALSE_ALARMS, SHADED_CELLS, TARGETS
 from ivwatch_tools.bench.diagnosis.trials import BOTH, SOUND
 from ivwatch_tools.report import plots
 

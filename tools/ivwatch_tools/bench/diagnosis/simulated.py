@@ -19,7 +19,7 @@ from ivwatch_sim.physics.weather import Conditions, Site, Weather, conditions
 from ivwatch_sim.target.board import Noise, VirtualBoard
 from ivwatch_sim.target.converter import Converter
 from ivwatch_sim.target.source import Source, unpack
-from ivwatch_tools.bench.diagnosis.subject import LEAST_IRRADIANCE, Injury
+from ivwatch_tools.bench.diagnosis.fault_injection import LEAST_IRRADIANCE, InjectedFault
 
 MODULE_TYPES = 80
 _SWEEPS_A_DAY = 72
@@ -73,33 +73,35 @@ class SimulatedArray:
     def early_curves(self) -> list[Curve]:
         return [self._swept(moment, []) for moment in self._early]
 
-    def watts_at_one_sun(self, injuries: list[Injury]) -> float:
-        return self._table(1000.0, 45.0, injuries).pmp
+    def watts_at_one_sun(self, faults: list[InjectedFault]) -> float:
+        return self._table(1000.0, 45.0, faults).pmp
 
-    def later_curve(self, injuries: list[Injury], random: np.random.Generator) -> Curve:
-        return self._swept(int(random.choice(self._later)), injuries)
+    def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve:
+        return self._swept(int(random.choice(self._later)), faults)
 
-    def _table(self, irradiance: float, celsius: float, injuries: list[Injury]) -> IVTable:
+    def _table(self, irradiance: float, celsius: float, faults: list[InjectedFault]) -> IVTable:
         """Shade and resistance strike one of parallel strings; PID strikes them all."""
         state = self._array.sound_state()
-        for injury in injuries:
-            if injury.fault == SHADING:
+        for injected in faults:
+            if injected.fault == SHADING:
                 chains = state.light[0].reshape(self.substrings, -1, self.cells_per_substring)
-                whole = injury.cells == self.cells_per_substring
+                whole = injected.cells == self.cells_per_substring
                 halves = slice(None if whole else 1)
-                chains[: injury.substrings, halves, : injury.cells] = 1 - injury.size
-            elif injury.fault == SERIES_RESISTANCE:
-                state.series_ohm[0] = injury.size * self._ohms
+                chains[: injected.substrings, halves, : injected.cells] = 1 - injected.size
+            elif injected.fault == SERIES_RESISTANCE:
+                state.series_ohm[0] = injected.size * self._ohms
             else:
-                shunt = injury.size * injury.ohmic_share
-                recombination = injury.size - shunt
-                pid = Pid(kind="pid", shunt=shunt, recombination=recombination, reach=injury.reach)
+                shunt = injected.size * injected.ohmic_share
+                recombination = injected.size - shunt
+                pid = Pid(
+                    kind="pid", shunt=shunt, recombination=recombination, reach=injected.reach
+                )
                 pid.apply(state, 0.0)
         return self._array.table(irradiance, celsius, state)
 
-    def _swept(self, moment: int, injuries: list[Injury]) -> Curve:
+    def _swept(self, moment: int, faults: list[InjectedFault]) -> Curve:
         light, warmth = float(_year().irradiance[moment]), float(_year().temperature[moment])
-        table = self._table(light, warmth, injuries)
+        table = self._table(light, warmth, faults)
         converter = Converter(Source(), self._design)
         converter.source.extend([Frame(ms, light, warmth, (table,)).packed(0) for ms in (0, 10**6)])
         board = VirtualBoard([converter], self._design, self._noise)

@@ -18,16 +18,16 @@ from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE
 from ivwatch_sim.target.desk import finish
 from ivwatch_tools.bench.circuit import size_for_loss
 from ivwatch_tools.bench.diagnosis.cracks import UNDAMAGED, stressed_modules
-from ivwatch_tools.bench.diagnosis.measured import DATA_SETS, flashed_string, outdoor_string
-from ivwatch_tools.bench.diagnosis.simulated import MODULE_TYPES, SimulatedArray
-from ivwatch_tools.bench.diagnosis.subject import (
+from ivwatch_tools.bench.diagnosis.fault_injection import (
     LARGEST_SIZE,
     SHADED_CELLS,
     TARGETS,
-    Injury,
-    Subject,
-    draw_injury,
+    ArrayUnderTest,
+    InjectedFault,
+    draw_fault,
 )
+from ivwatch_tools.bench.diagnosis.measured import DATA_SETS, flashed_string, outdoor_string
+from ivwatch_tools.bench.diagnosis.simulated import MODULE_TYPES, SimulatedArray
 
 SOUND, BOTH = "sound", "both"
 LOSSES = (0.01, 0.02, 0.03, 0.05, 0.1, 0.2)
@@ -38,19 +38,19 @@ _MOST_DRAWS = 30
 
 
 @dataclass(frozen=True)
-class Job:
+class ArrayTrial:
     group: str
     held_out: bool  # played no part in choosing an indicator, a set or a threshold
-    build: Callable[[], Subject]
-    injuries: int  # drawn for each fault and size
+    build: Callable[[], ArrayUnderTest]
+    draws: int  # for each fault and size
     losses: tuple[float, ...]
 
 
-def plan(quick: bool) -> list[Job]:
+def plan(quick: bool) -> list[ArrayTrial]:
     """`quick` is a small part, at the target sizes only."""
     losses = () if quick else LOSSES
     jobs = [
-        Job(
+        ArrayTrial(
             f"{name} (tuning)",
             False,
             partial(outdoor_string, name, modules),
@@ -63,15 +63,19 @@ def plan(quick: bool) -> list[Job]:
     for index, module in enumerate(stressed_modules()):
         if any(loss < UNDAMAGED and record.irradiance == 1000 for record, loss in module.later):
             build = partial(flashed_string, index, _STRING_LENGTHS[index % 3])
-            jobs.append(Job("ucf-cracks (held out)", True, build, 1 if quick else 6, losses))
+            jobs.append(ArrayTrial("ucf-cracks (held out)", True, build, 1 if quick else 6, losses))
     for index in range(_TUNING_TYPES, _TUNING_TYPES + 8) if quick else range(MODULE_TYPES):
         held_out = index >= _TUNING_TYPES
         group = f"simulated ({'held out' if held_out else 'tuning'})"
-        jobs.append(Job(group, held_out, partial(SimulatedArray, index), 1 if quick else 3, losses))
+        jobs.append(
+            ArrayTrial(group, held_out, partial(SimulatedArray, index), 1 if quick else 3, losses)
+        )
     return jobs
 
 
-def run_trials(jobs: list[Job], done: Callable[[int], object], workers: int | None = None) -> Any:
+def run_trials(
+    jobs: list[ArrayTrial], done: Callable[[int], object], workers: int | None = None
+) -> Any:
     """A data frame with a row for each verdict."""
     rows = []
     with ProcessPoolExecutor(workers) as pool:
@@ -81,10 +85,10 @@ def run_trials(jobs: list[Job], done: Callable[[int], object], workers: int | No
     return pd.DataFrame(rows)
 
 
-def _try_array(job: Job) -> list[dict[str, Any]]:
-    subject = job.build()
-    random = np.random.default_rng(zlib.crc32(subject.name.encode()))
-    early = subject.early_curves()
+def _try_array(job: ArrayTrial) -> list[dict[str, Any]]:
+    array = job.build()
+    random = np.random.default_rng(zlib.crc32(array.name.encode()))
+    early = array.early_curves()
     monitors = {True: _commissioned(early), False: _commissioned(map(_without_sensors, early))}
     cases = [(SOUND, 0.0)] * 2 + [(BOTH, loss) for loss in (0.02, 0.05)]
     cases += [(SHADED_CELLS, loss) for loss in job.losses or (0.03,)]
@@ -93,20 +97,20 @@ def _try_array(job: Job) -> list[dict[str, Any]]:
         cases += [(fault, target)] * 2 + [(fault, loss) for loss in job.losses if loss != target]
 
     rows = []
-    for truth, loss in cases * job.injuries:
+    for truth, loss in cases * job.draws:
         costs = {truth: loss} if loss else {}
         if truth == BOTH:
             costs = {SERIES_RESISTANCE: loss, PID: TARGETS[PID][0]}
-        drawn = [_sized(fault, cost, subject, random) for fault, cost in costs.items()]
-        injuries = [injury for injury in drawn if injury]
-        if len(injuries) < len(drawn):
+        drawn = [_sized(fault, cost, array, random) for fault, cost in costs.items()]
+        faults = [injected for injected in drawn if injected]
+        if len(faults) < len(drawn):
             continue
         for _ in range(_CURVES_PER_INJURY):
-            curve = subject.later_curve(injuries, random)
+            curve = array.later_curve(faults, random)
             for sensors, monitor in monitors.items():
                 seen = curve if sensors else _without_sensors(curve)
                 verdict = finish(judge(seen, monitor.baseline))
-                row = {"array": subject.name, "group": job.group, "held_out": job.held_out}
+                row = {"array": array.name, "group": job.group, "held_out": job.held_out}
                 row |= {"sensors": sensors, "truth": truth, "loss": loss}
                 for fault in FAULTS:
                     finding = verdict.findings.get(fault)
@@ -116,17 +120,19 @@ def _try_array(job: Job) -> list[dict[str, Any]]:
     return rows
 
 
-def _sized(fault: str, loss: float, subject: Subject, random: np.random.Generator) -> Injury | None:
-    """Draws again while the injury is too small ever to cost that much; None if all are."""
+def _sized(
+    fault: str, loss: float, array: ArrayUnderTest, random: np.random.Generator
+) -> InjectedFault | None:
+    """Draws again while the fault is too small ever to cost that much; None if all are."""
     for _ in range(_MOST_DRAWS):
-        injury = draw_injury(fault, subject, random)
+        injected = draw_fault(fault, array, random)
 
-        def watts(size: float, injury: Injury = injury) -> float:
-            return subject.watts_at_one_sun([replace(injury, size=size)])
+        def watts(size: float, injected: InjectedFault = injected) -> float:
+            return array.watts_at_one_sun([replace(injected, size=size)])
 
-        size = size_for_loss(watts, loss, LARGEST_SIZE[injury.fault])
+        size = size_for_loss(watts, loss, LARGEST_SIZE[injected.fault])
         if size is not None:
-            return replace(injury, size=size)
+            return replace(injected, size=size)
     return None
 
 

@@ -11,7 +11,7 @@ from ivwatch_sim.scenario import SHIPPED, load
 from ivwatch_sim.simulation import simulate
 from ivwatch_tools.bench.mppt.baselines import BASELINES
 from ivwatch_tools.bench.mppt.cases import RANDOM_SHADE, cases, shipped_day
-from ivwatch_tools.bench.mppt.race import OURS, STEPS_PERMILLE, drive, race
+from ivwatch_tools.bench.mppt.comparison import OURS, STEPS_PERMILLE, compare_trackers, run_tracker
 from ivwatch_tools.report import plots
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
 
@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> None:
     if arguments.quick:
         chosen = {name: chosen[name] for name in (RANDOM_SHADE, "broken cloud")}
     with progress_bar(sum(map(len, chosen.values())), "runs") as bar:
-        table = race(chosen, (4,) if arguments.quick else STEPS_PERMILLE, bar.update)
+        table = compare_trackers(chosen, (4,) if arguments.quick else STEPS_PERMILLE, bar.update)
     shade = table[RANDOM_SHADE]
     figures: dict[str, Any] = {
         "cases": table,
@@ -51,7 +51,8 @@ def sweep_loss() -> float:
     """
     day = shipped_day("clear-day")
     return (
-        drive(day).tracking_efficiency - drive(day, sweep_interval_s=60).tracking_efficiency
+        run_tracker(day).tracking_efficiency
+        - run_tracker(day, sweep_interval_s=60).tracking_efficiency
     ) / 9
 
 
@@ -80,7 +81,7 @@ def _draw(scores: dict[str, dict[str, float]], path: Path) -> None:
     figure = plots.new_figure(11, 5.6)
     grid = figure.subplots(2, 3, sharex=True, sharey=True)
     for axes, (name, scored) in zip(grid.flat, scores.items(), strict=True):
-        samples = drive(day, (name, int(scored["step_permille"]))).samples
+        samples = run_tracker(day, (name, int(scored["step_permille"]))).samples
         hours, volts, peak = np.array([(s.hours, s.volts, s.peak_volts) for s in samples]).T
         shown = (hours > 8) & (hours < 17)
         axes.plot(hours[shown], peak[shown], color="#c5ccd4", linewidth=5, label="global peak")

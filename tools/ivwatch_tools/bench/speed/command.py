@@ -11,9 +11,10 @@ from ivwatch_tools.terminal import print_json
 def run(arguments: Namespace) -> None:
     if importlib.util.find_spec("skfuzzy") is None:
         raise InputError("this benchmark needs scikit-fuzzy: run 'make setup'")
-    from ivwatch_tools.bench.speed.race import race
+    from ivwatch_tools.bench.speed.timing import time_diagnosis
 
-    speed, life = race(50 if arguments.quick else 1000), soak(3 if arguments.quick else 30)
+    speed = time_diagnosis(50 if arguments.quick else 1000)
+    life = soak(3 if arguments.quick else 30)
     if arguments.json:
         print_json({"diagnosis": speed, "soak": life})
         return

@@ -45,7 +45,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from ivwatch_sim.scenario import shipped
-    from ivwatch_tools.report.story import clock, describe_event
+    from ivwatch_tools.report.periods import clock, describe_event
 
     settings = {"tracker": arguments.tracker} if arguments.tracker else {}
     if arguments.serve:

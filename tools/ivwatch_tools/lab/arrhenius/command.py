@@ -15,8 +15,8 @@ from ivwatch_tools.options.values import real, reals
 from ivwatch_tools.readers.fields import COUNT, ELAPSED, EVENT, TEMPERATURE
 from ivwatch_tools.readers.spelling import squeezed
 from ivwatch_tools.readers.table import read_table
-from ivwatch_tools.report.lab.outcome import Outcome, shown, shown_range
 from ivwatch_tools.report.lab.panels import COLOURS, GREY, Plot, Series
+from ivwatch_tools.report.lab.result import LabResult, shown, shown_range
 
 _FAILED = dict.fromkeys(("failed", "failure", "fail", "f", "1", "true", "yes"), True)
 _FAILED |= dict.fromkeys(("censored", "rightcensored", "suspended", "survived", "c", "s"), False)
@@ -40,7 +40,7 @@ def add_options(parser: ArgumentParser) -> None:
     add_spelling(parser.add_argument_group("where a file leaves something open"))
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace) -> LabResult:
     units, use = _units(arguments.file, arguments, True), arguments.use_temp
     try:
         fit = arrhenius(units, arguments.ea)
@@ -93,7 +93,7 @@ def run(arguments: Namespace) -> Outcome:
     rows += [[f"Acceleration, {t:g} C over the field", shown(x), ""] for t, x in in_field.items()]
     headline = f"{fit.ea_ev:.3f} eV; the median life at {use:g} C is {shown(lives[0.5][0], 3)} h"
     tables = {"Arrhenius-lognormal fit": rows}
-    return Outcome(headline, [fields], [], tables, [_plot(fit, units, use)], fit.warnings)
+    return LabResult(headline, [fields], [], tables, [_plot(fit, units, use)], fit.warnings)
 
 
 def _units(path: Path, arguments: Namespace, in_chamber: bool) -> list[Unit]:

@@ -18,8 +18,8 @@ from ivwatch_tools.lab.two_diode.command import TITLES, fit_cells
 from ivwatch_tools.options.common import add_cells
 from ivwatch_tools.options.reading import add_series_reading, read_options
 from ivwatch_tools.options.values import real
-from ivwatch_tools.report.lab.outcome import Outcome, shown
 from ivwatch_tools.report.lab.panels import COLOURS, Plot, Series
+from ivwatch_tools.report.lab.result import LabResult, shown
 
 _MODES = {mode: advice[0] for mode, advice in ADVICE.items()} | {
     "none": "No degradation found",
@@ -41,12 +41,12 @@ def add_options(parser: ArgumentParser) -> None:
     add_series_reading(parser)
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace) -> LabResult:
     measurements = Folder(read_options(arguments), arguments.module, arguments.date_order).read(
         arguments.files
     )
     found = assess(measurements, arguments.cells, arguments.area, arguments.test_voltage)
-    result = Outcome(
+    result = LabResult(
         f"{_MODES[found.mode]} (mode: {found.mode})", [_fields(found)], warnings=found.warnings
     )
     result.lines += [f"Evidence: {'; '.join(found.evidence)}."] * bool(found.evidence)
@@ -84,7 +84,7 @@ def _fields(found: Assessment) -> dict[str, Any]:
     return fields
 
 
-def _trends(found: Trends, result: Outcome) -> None:
+def _trends(found: Trends, result: LabResult) -> None:
     rows = [
         [shown(t), *(shown(x[k]) for x in found.values.values())] for k, t in enumerate(found.hours)
     ]
@@ -101,7 +101,7 @@ def _trends(found: Trends, result: Outcome) -> None:
     result.panels.append(Plot("Hours", "Of the first value (%)", series, "Trends"))
 
 
-def _dark_fits(found: dict[str, TwoDiode], result: Outcome) -> None:
+def _dark_fits(found: dict[str, TwoDiode], result: LabResult) -> None:
     rows = [[name, *fit_cells(fit)] for name, fit in found.items()]
     result.tables["Two-diode fits of the dark curves"] = [["curve", *TITLES], *rows]
     series = [Series(name, fit.v, fit.i) for name, fit in found.items()]
@@ -110,7 +110,7 @@ def _dark_fits(found: dict[str, TwoDiode], result: Outcome) -> None:
     )
 
 
-def _temperature(found: dict[str, Coefficient], result: Outcome) -> None:
+def _temperature(found: dict[str, Coefficient], result: LabResult) -> None:
     rows, series = [["", "per kelvin", "% per kelvin", "value at STC"]], []
     for (name, each), colour in zip(found.items(), COLOURS, strict=False):
         symbol, unit = _COEFFICIENTS[name]
@@ -127,7 +127,7 @@ def _temperature(found: dict[str, Coefficient], result: Outcome) -> None:
     )
 
 
-def _efficiency(found: Efficiency, result: Outcome) -> None:
+def _efficiency(found: Efficiency, result: LabResult) -> None:
     columns = {"W/m2": found.irradiance, "relative %": found.relative_pct}
     columns |= {"efficiency %": found.efficiency_pct} if found.efficiency_pct else {}
     rows = [[f"{x:.1f}" for x in row] for row in zip(*columns.values(), strict=True)]
@@ -137,7 +137,7 @@ def _efficiency(found: Efficiency, result: Outcome) -> None:
     result.panels.append(Plot("Irradiance (W/m2)", "Relative efficiency (%)", series, "At 25 °C"))
 
 
-def _shunts(found: Shunts, result: Outcome) -> None:
+def _shunts(found: Shunts, result: LabResult) -> None:
     rows = [[f"{cell} (weak)", shown(found.ohms[cell], 3)] for cell in found.weak_cells]
     rows += [
         ["the median cell", shown(found.median_ohm, 3)],
@@ -149,7 +149,7 @@ def _shunts(found: Shunts, result: Outcome) -> None:
     )
 
 
-def _hot_spot(found: HotSpot, result: Outcome) -> None:
+def _hot_spot(found: HotSpot, result: LabResult) -> None:
     volts = f"{found.test_volts:.3g} V"
     result.lines.append(
         f"The worst hot-spot cell is {found.worst_cell}: darkened, it takes about "

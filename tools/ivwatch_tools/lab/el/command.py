@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ivwatch_tools.options.values import real, reals, whole
-from ivwatch_tools.report.lab.outcome import Outcome, shown
+from ivwatch_tools.report.lab.result import LabResult, shown
 
 if TYPE_CHECKING:
     from ivwatch_tools.lab.el.analysis import Scores
@@ -44,9 +44,9 @@ def add_options(parser: ArgumentParser) -> None:
     )
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace) -> LabResult:
     from ivwatch_tools.lab.el.analysis import el
-    from ivwatch_tools.lab.el.panels import Pictures
+    from ivwatch_tools.lab.el.panels import ModulePanels
     from ivwatch_tools.lab.el.photograph import read_photograph
 
     photograph = read_photograph(arguments.image)
@@ -69,10 +69,10 @@ def run(arguments: Namespace) -> Outcome:
         if reference:
             before = found.reference[place if len(found.reference) == len(found.modules) else 0]
             shown_modules.append(
-                Pictures(f"Before{number}", reference, *before, found.threshold, worst)
+                ModulePanels(f"Before{number}", reference, *before, found.threshold, worst)
             )
         title = f"{'After' if reference else 'Module'}{number}"
-        shown_modules.append(Pictures(title, photograph, *each, found.threshold, worst))
+        shown_modules.append(ModulePanels(title, photograph, *each, found.threshold, worst))
 
     modules = [_fields(*each) for each in found.modules]
     fields = modules[0] | {
@@ -110,7 +110,7 @@ def run(arguments: Namespace) -> Outcome:
     ]
     height, width = found.modules[0][0].grey.shape
     inches = (5.2, 3.7 if width > height else 5.6)
-    return Outcome(headline, [fields], lines, tables, panels, found.warnings, inches)
+    return LabResult(headline, [fields], lines, tables, panels, found.warnings, inches)
 
 
 def _fields(module: "Module", scores: "Scores") -> dict[str, Any]:

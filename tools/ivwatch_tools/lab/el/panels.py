@@ -8,8 +8,8 @@ import numpy as np
 from ivwatch_tools.lab.el.analysis import Scores
 from ivwatch_tools.lab.el.modules import Module
 from ivwatch_tools.lab.el.photograph import Photograph
-from ivwatch_tools.report.lab.outcome import Panel
 from ivwatch_tools.report.lab.panels import COLOURS, Plot, Series
+from ivwatch_tools.report.lab.result import Panel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ _MOST_PIXELS = 1200  # along a side
 
 
 @dataclass(frozen=True)
-class Pictures:
+class ModulePanels:
     title: str
     photograph: Photograph
     module: Module

@@ -15,8 +15,8 @@ from ivwatch_tools.options.values import real
 from ivwatch_tools.readers import expand
 from ivwatch_tools.readers.fields import ELAPSED, MODULE, POWER, TEMPERATURE
 from ivwatch_tools.readers.table import read_table
-from ivwatch_tools.report.lab.outcome import Outcome, shown, shown_range
 from ivwatch_tools.report.lab.panels import COLOURS, Plot, Series
+from ivwatch_tools.report.lab.result import LabResult, shown, shown_range
 from ivwatch_tools.report.table_file import as_text, write_table
 
 
@@ -29,8 +29,8 @@ def add_options(parser: ArgumentParser) -> None:
     add_spelling(parser.add_argument_group("where a file leaves something open"))
 
 
-def run(arguments: Namespace) -> Outcome:
-    result = Outcome(f"Time to {arguments.loss:g} % loss", [])
+def run(arguments: Namespace) -> LabResult:
+    result = LabResult(f"Time to {arguments.loss:g} % loss", [])
     rows = result.tables["Power fitted to time squared"] = [
         ["module", "deg C", "hours", "95 % interval", "r2", "tested hours"]
     ]

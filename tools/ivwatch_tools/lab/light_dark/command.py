@@ -11,8 +11,8 @@ from ivwatch_tools.lab.light_dark.method import LightDark, light_dark
 from ivwatch_tools.options.common import add_cells
 from ivwatch_tools.options.reading import add_reading
 from ivwatch_tools.options.values import real
-from ivwatch_tools.report.lab.outcome import Outcome, shown
 from ivwatch_tools.report.lab.panels import COLOURS, GREY, Plot, Series
+from ivwatch_tools.report.lab.result import LabResult, shown
 
 _ROWS = {
     "pmax": "Pmax (W)",
@@ -42,7 +42,7 @@ def add_options(parser: ArgumentParser) -> None:
     add_reading(parser)
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace) -> LabResult:
     light, dark = (one_curve(path, arguments) for path in (arguments.light, arguments.dark))
     earlier = [one_curve(path, arguments) for path in arguments.before or ()]
     before = (earlier[0], earlier[1]) if earlier else None
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> Outcome:
     }
     if not before:
         del fields["mode"], fields["before"]
-    return Outcome(
+    return LabResult(
         headline,
         [fields | {"warnings": found.warnings}],
         lines,

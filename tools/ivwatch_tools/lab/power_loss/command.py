@@ -11,8 +11,8 @@ from ivwatch_tools.lab.power_loss.method import power_loss
 from ivwatch_tools.options.reading import add_series_reading
 from ivwatch_tools.options.values import real, reals
 from ivwatch_tools.readers.elapsed import hours_of
-from ivwatch_tools.report.lab.outcome import Outcome
 from ivwatch_tools.report.lab.panels import Plot, Series
+from ivwatch_tools.report.lab.result import LabResult
 from ivwatch_tools.report.table_file import write_table
 
 _METHODS = {
@@ -41,7 +41,7 @@ def add_options(parser: ArgumentParser) -> None:
     add_series_reading(parser)
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace) -> LabResult:
     first, last = (
         light_of(one_curve(path, arguments)) if path else None
         for path in (arguments.flash_before, arguments.flash_after)
@@ -85,7 +85,7 @@ def run(arguments: Namespace) -> Outcome:
         )
         for title, values in series.items()
     ]
-    return Outcome(
+    return LabResult(
         f"{100 * (1 - found.remaining[-1]):.1f} % of the power is lost ({_METHODS[found.method]})",
         [asdict(found)],
         tables={f"Power that remains, in %, from dark curves at {found.celsius:g} C": table},

@@ -23,8 +23,8 @@ from ivwatch_tools.lab.stc.method import (
 from ivwatch_tools.options.reading import add_reading
 from ivwatch_tools.options.values import real, whole
 from ivwatch_tools.readers import Record
-from ivwatch_tools.report.lab.outcome import Outcome, shown, shown_range
 from ivwatch_tools.report.lab.panels import GREY, Plot, Series
+from ivwatch_tools.report.lab.result import LabResult, shown, shown_range
 
 _MOST_DRAWS = 40_000_000
 _MOST_ROWS = 40
@@ -62,7 +62,7 @@ def add_options(parser: ArgumentParser) -> None:
     add_reading(parser)
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace) -> LabResult:
     if arguments.air is not None and arguments.noct is None:
         raise InputError("--air needs --noct, from the module's data sheet")
     if arguments.celsius is not None and arguments.noct is not None:
@@ -104,7 +104,7 @@ def run(arguments: Namespace) -> Outcome:
     ]
     record, first = next(pair for pair in found if pair[1] is used[0])
     tables = {"Curves": _curve_rows(found), f"Uncertainty of {record.name}": _budget_rows(first)}
-    return Outcome(headline, json, lines, tables, [*_plots(record, first)], warnings)
+    return LabResult(headline, json, lines, tables, [*_plots(record, first)], warnings)
 
 
 def _overridden(record: Record, arguments: Namespace) -> Record:

@@ -10,8 +10,8 @@ from ivwatch_tools.lab.two_diode.method import NAMES, TwoDiode, two_diode
 from ivwatch_tools.options.common import add_cells
 from ivwatch_tools.options.reading import add_reading
 from ivwatch_tools.options.values import real
-from ivwatch_tools.report.lab.outcome import Outcome, shown
 from ivwatch_tools.report.lab.panels import GREY, Plot, Series
+from ivwatch_tools.report.lab.result import LabResult, shown
 
 TITLES = ("I01 (A)", "I02 (A)", "Rsh (ohm)", "Rs (ohm)", "n1", "n2")
 _MOST_PLOTS = 6
@@ -26,8 +26,8 @@ def add_options(parser: ArgumentParser) -> None:
     add_reading(parser)
 
 
-def run(arguments: Namespace) -> Outcome:
-    result = Outcome("Two-diode fit", [], ["Each value has its standard uncertainty."])
+def run(arguments: Namespace) -> LabResult:
+    result = LabResult("Two-diode fit", [], ["Each value has its standard uncertainty."])
     rows = result.tables["For the whole module"] = [["curve", *TITLES, "misfit"]]
     records = all_curves(arguments.files, arguments)
     for record in records:

@@ -17,11 +17,11 @@ from ivwatch_tools.bench.mppt.cases import Builder, Run
 OURS = "ivwatch"
 STEPS_PERMILLE = (1, 2, 4, 8, 16, 32)
 
-Entrant = tuple[str, int]  # a tracker and its step; ours has no fixed step, so 0
+Tracker = tuple[str, int]  # its name and its step; ours has no fixed step, so 0
 
 
 @dataclass(frozen=True)
-class Lap:
+class RunScore:
     drawn_wh: float
     available_wh: float
     weight: float
@@ -29,9 +29,9 @@ class Lap:
     excursions: int
 
 
-def drive(run: Run, entrant: Entrant = (OURS, 0), **settings: Any) -> Result:
+def run_tracker(run: Run, tracker: Tracker = (OURS, 0), **settings: Any) -> Result:
     """Ours takes its diagnostic sweeps too. A baseline takes only the sweeps that it asks for."""
-    name, step = entrant
+    name, step = tracker
     runtime = InProcess()
     if name == OURS:
         return run_frames(runtime, run.frames, run.design, settings)
@@ -44,10 +44,10 @@ def drive(run: Run, entrant: Entrant = (OURS, 0), **settings: Any) -> Result:
     return run_frames(runtime, run.frames, run.design, settings, prepare=fit_baseline)
 
 
-def lap(run: Run, entrant: Entrant = (OURS, 0)) -> Lap:
-    result = drive(run, entrant)
+def score_run(run: Run, tracker: Tracker = (OURS, 0)) -> RunScore:
+    result = run_tracker(run, tracker)
     start = next(s for s in result.samples if s.hours >= run.scored_from_ms / HOUR_MS)
-    return Lap(
+    return RunScore(
         result.energy_wh - start.energy_wh,
         result.available_wh - start.available_wh,
         run.weight,
@@ -56,37 +56,37 @@ def lap(run: Run, entrant: Entrant = (OURS, 0)) -> Lap:
     )
 
 
-def summary(laps: list[Lap]) -> dict[str, float]:
-    efficiencies = [one.drawn_wh / one.available_wh for one in laps]
+def summary(scores: list[RunScore]) -> dict[str, float]:
+    efficiencies = [one.drawn_wh / one.available_wh for one in scores]
     return {
-        "efficiency": float(np.average(efficiencies, weights=[one.weight for one in laps])),
+        "efficiency": float(np.average(efficiencies, weights=[one.weight for one in scores])),
         "worst": min(efficiencies),
-        "lost_wh": sum(one.available_wh - one.drawn_wh for one in laps),
-        "scans_per_hour": sum(one.excursions for one in laps) / sum(one.hours for one in laps),
+        "lost_wh": sum(one.available_wh - one.drawn_wh for one in scores),
+        "scans_per_hour": sum(one.excursions for one in scores) / sum(one.hours for one in scores),
     }
 
 
-def race(
+def compare_trackers(
     cases: dict[str, list[Builder]], steps: tuple[int, ...], done: Callable[[int], object]
 ) -> dict[str, dict[str, dict[str, float]]]:
     """For each case and tracker, its summary at the step that suits that case best."""
-    entrants = [(OURS, 0), *((name, step) for name in BASELINES for step in steps)]
+    trackers = [(OURS, 0), *((name, step) for name in BASELINES for step in steps)]
     jobs = [(case, build) for case, builders in cases.items() for build in builders]
-    laps: dict[str, list[list[Lap]]] = {case: [] for case in cases}
+    scores: dict[str, list[list[RunScore]]] = {case: [] for case in cases}
     with ProcessPoolExecutor() as pool:
-        results = pool.map(partial(_laps, entrants), [build for _, build in jobs])
+        results = pool.map(partial(_score_trackers, trackers), [build for _, build in jobs])
         for (case, _), row in zip(jobs, results, strict=True):
-            laps[case].append(row)
+            scores[case].append(row)
             done(1)
     table: dict[str, dict[str, dict[str, float]]] = {case: {} for case in cases}
-    for case, rows in laps.items():
-        for (name, step), column in zip(entrants, zip(*rows, strict=True), strict=True):
+    for case, rows in scores.items():
+        for (name, step), column in zip(trackers, zip(*rows, strict=True), strict=True):
             scored = summary(list(column)) | {"step_permille": step}
             if name not in table[case] or scored["efficiency"] > table[case][name]["efficiency"]:
                 table[case][name] = scored
     return table
 
 
-def _laps(entrants: list[Entrant], build: Builder) -> list[Lap]:
+def _score_trackers(trackers: list[Tracker], build: Builder) -> list[RunScore]:
     run = build()
-    return [lap(run, entrant) for entrant in entrants]
+    return [score_run(run, tracker) for tracker in trackers]

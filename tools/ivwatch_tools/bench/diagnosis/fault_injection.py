@@ -18,7 +18,7 @@ SENSORLESS_ALLOWANCE = 0.05
 
 
 @dataclass(frozen=True)
-class Injury:
+class InjectedFault:
     """A fault whose one free number, `size`, is found from what it must cost."""
 
     fault: str
@@ -32,25 +32,25 @@ class Injury:
 LARGEST_SIZE = {SHADING: 1.0, SERIES_RESISTANCE: 2.0, PID: 5.0}
 
 
-class Subject(Protocol):
+class ArrayUnderTest(Protocol):
     name: str
     substrings: int  # in one string
     cells_per_substring: int
 
     def early_curves(self) -> list[Curve]: ...
 
-    def watts_at_one_sun(self, injuries: list[Injury]) -> float: ...
+    def watts_at_one_sun(self, faults: list[InjectedFault]) -> float: ...
 
-    def later_curve(self, injuries: list[Injury], random: np.random.Generator) -> Curve: ...
+    def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve: ...
 
 
-def draw_injury(fault: str, subject: Subject, random: np.random.Generator) -> Injury:
+def draw_fault(fault: str, array: ArrayUnderTest, random: np.random.Generator) -> InjectedFault:
     if fault in (SHADING, SHADED_CELLS):
-        most = max(1, 2 * subject.substrings // 3)
+        most = max(1, 2 * array.substrings // 3)
         substrings = int(np.exp(random.uniform(0, np.log(most + 1))))
-        cells = subject.cells_per_substring if fault == SHADING else int(random.choice([1, 4]))
-        return Injury(SHADING, substrings=substrings, cells=cells)
+        cells = array.cells_per_substring if fault == SHADING else int(random.choice([1, 4]))
+        return InjectedFault(SHADING, substrings=substrings, cells=cells)
     if fault == PID:
         ohmic_share = float(random.choice([0.0, 0.5, 0.8, 1.0]))
-        return Injury(fault, ohmic_share=ohmic_share, reach=random.uniform(0.3, 1.0))
-    return Injury(fault)
+        return InjectedFault(fault, ohmic_share=ohmic_share, reach=random.uniform(0.3, 1.0))
+    return InjectedFault(fault)

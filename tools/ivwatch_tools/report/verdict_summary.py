@@ -28,7 +28,7 @@ class FaultSummary:
 
 
 @dataclass
-class Tally:
+class VerdictSummary:
     curves: int = 0
     judged: int = 0
     faulty: int = 0
@@ -109,7 +109,7 @@ def one_line(verdict: dict[str, Any]) -> str:
     return "sound"
 
 
-def figure(value: float | None, name: str) -> str:
+def parameter_text(value: float | None, name: str) -> str:
     if value is None:
         return "-"
     return f"{value:.3f}" if name == "ff" else f"{value:.0f}" if value >= 1e4 else f"{value:#.4g}"

@@ -7,7 +7,7 @@ import numpy as np
 _COLUMNS, _ROWS = 64, 14
 
 
-def sketch(*curves: tuple[Sequence[float], Sequence[float], str]) -> str:
+def text_plot(*curves: tuple[Sequence[float], Sequence[float], str]) -> str:
     """Each curve is volts, amperes and its character; later ones are drawn on top."""
     drawn = [(np.array(v), np.array(i), mark) for v, i, mark in curves if len(v)]
     volts = max(float(v.max()) for v, _, _ in drawn) or 1.0

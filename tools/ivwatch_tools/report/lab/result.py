@@ -17,7 +17,7 @@ _PANEL_INCHES = (5.2, 3.7)
 
 
 @dataclass
-class Outcome:
+class LabResult:
     headline: str
     json: list[dict[str, Any]]  # a line each
     lines: list[str] = field(default_factory=list)
@@ -37,14 +37,16 @@ def shown_range(interval: tuple[float, float] | None, digits: int = 3) -> str:
     return " to ".join(shown(end, digits) for end in interval or ())
 
 
-def write_files(outcome: Outcome, plot: Path | None, page: Path | None, sources: list[str]) -> None:
+def write_files(
+    result: LabResult, plot: Path | None, page: Path | None, sources: list[str]
+) -> None:
     """The plot and the page share one figure, and one rendering if the plot is a PNG."""
     if not (plot or page):
         return
     from ivwatch_tools.report.plots import DPI, png_of, png_uri
 
-    figure = _figure(outcome)
-    png = png_of(figure) if page and outcome.panels else None
+    figure = _figure(result)
+    png = png_of(figure) if page and result.panels else None
     try:
         if plot and png and plot.suffix.lower() == ".png":
             plot.write_bytes(png)
@@ -54,18 +56,18 @@ def write_files(outcome: Outcome, plot: Path | None, page: Path | None, sources:
         raise InputError(f"{plot}: {error.strerror}") from None
     if page:
         picture = png_uri(png) if png else None
-        write_page(page, "lab.html", outcome=outcome, sources=sources, picture=picture)
+        write_page(page, "lab.html", result=result, sources=sources, picture=picture)
 
 
-def _figure(outcome: Outcome) -> "Figure":
+def _figure(result: LabResult) -> "Figure":
     import matplotlib
 
     from ivwatch_tools.report.plots import new_figure
 
-    count = max(len(outcome.panels), 1)
+    count = max(len(result.panels), 1)
     columns, rows = min(count, 2), (count + 1) // 2
-    figure = new_figure(outcome.panel_inches[0] * columns, outcome.panel_inches[1] * rows)
+    figure = new_figure(result.panel_inches[0] * columns, result.panel_inches[1] * rows)
     with matplotlib.rc_context({"text.parse_math": False, "axes.titlesize": 11}):
-        for place, panel in enumerate(outcome.panels, 1):
+        for place, panel in enumerate(result.panels, 1):
             panel(figure.add_subplot(rows, columns, place))
     return figure

@@ -13,12 +13,12 @@ from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch.diagnosis.verdict import PID, SERIES_RESISTANCE, SHADING
 from ivwatch_sim.target.desk import finish
 from ivwatch_tools.bench.data import measured_curves
-from ivwatch_tools.bench.speed.twin import in_scikit_fuzzy
+from ivwatch_tools.bench.speed.scikit_fuzzy import in_scikit_fuzzy
 
 _EARLY = 300
 
 
-def race(count: int) -> dict[str, float]:
+def time_diagnosis(count: int) -> dict[str, float]:
     """Median times a curve. The others get our indicators free, and run only three rule bases."""
     records = measured_curves("sandia-outdoor")
     curves = [Curve(list(r.v), list(r.i), r.irradiance, r.temperature) for r in records]
@@ -26,7 +26,9 @@ def race(count: int) -> dict[str, float]:
     for curve in curves[:_EARLY]:
         monitor.learn(curve, finish(judge(curve, None)))
     finish(monitor.finish_commissioning())
-    twins = [in_scikit_fuzzy(*RULE_BASES[name][:2]) for name in (SHADING, SERIES_RESISTANCE, PID)]
+    controllers = [
+        in_scikit_fuzzy(*RULE_BASES[name][:2]) for name in (SHADING, SERIES_RESISTANCE, PID)
+    ]
 
     seconds = []
     for record, curve in zip(records[_EARLY:], curves[_EARLY:], strict=True):
@@ -38,9 +40,9 @@ def race(count: int) -> dict[str, float]:
         with warnings.catch_warnings(action="ignore"):
             astm_e1036(record.v, record.i)
             measured = time.process_time()
-            for twin, ranges in twins:
-                twin.inputs({name: verdict.indicators.get(name, 0.0) for name in ranges})
-                twin.compute()
+            for controller, ranges in controllers:
+                controller.inputs({name: verdict.indicators.get(name, 0.0) for name in ranges})
+                controller.compute()
         seconds.append((judged - started, measured - judged, time.process_time() - measured))
         if len(seconds) == count:
             break

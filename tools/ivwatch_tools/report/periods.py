@@ -1,4 +1,4 @@
-"""A simulated run told stretch by stretch: what was done, beside what the firmware said."""
+"""A simulated run cut at each change of fault: what was done, and what the firmware said."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ RUNTIME_NAMES = {
 
 
 @dataclass(frozen=True)
-class Chapter:
+class Period:
     input: int
     start_h: float
     end_h: float
@@ -39,8 +39,8 @@ def describe_event(event: Event) -> str:
     return f"{event.kind}: {ADVICE[event.detail][0] if event.detail in ADVICE else event.detail}"
 
 
-def chapters(scenario: Scenario, result: Result) -> list[Chapter]:
-    told = []
+def periods_of(scenario: Scenario, result: Result) -> list[Period]:
+    periods = []
     for number in range(1, scenario.array.inputs + 1):
         faults = [fault for fault in scenario.fault if fault.input == number]
         learned = [e.hours for e in result.events if (e.kind, e.input) == ("commissioned", number)]
@@ -48,13 +48,13 @@ def chapters(scenario: Scenario, result: Result) -> list[Chapter]:
         inside = sorted(hour for hour in edges if scenario.start_h < hour < scenario.end_h)
         for start, end in pairwise([scenario.start_h, *inside, scenario.end_h]):
             done = [fault.describe() for fault in faults if fault.start_h <= start < fault.end_h]
-            chapter = _chapter(result, number, start, end, "; ".join(done) or "nothing")
-            if chapter.judged or done:
-                told.append(chapter)
-    return told
+            period = _period(result, number, start, end, "; ".join(done) or "nothing")
+            if period.judged or done:
+                periods.append(period)
+    return periods
 
 
-def _chapter(result: Result, number: int, start: float, end: float, done: str) -> Chapter:
+def _period(result: Result, number: int, start: float, end: float, done: str) -> Period:
     judged = [
         verdict
         for verdict in result.verdicts
@@ -78,6 +78,6 @@ def _chapter(result: Result, number: int, start: float, end: float, done: str) -
         if event.kind == "alarm" and event.detail not in flagged
     )
     when = f"from {clock(start)}"
-    return Chapter(
+    return Period(
         number, start, end, when, done, "; ".join(parts), len(judged), dict(flagged), fault, example
     )
