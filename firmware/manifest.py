@@ -1,3 +1,3 @@
 """Freezes the firmware into a MicroPython build. Include it from the board's own manifest."""
 
-package("ivwatch", opt=3)
+package("ivwatch")

@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
     from ivwatch_tools.image.install import install
     from ivwatch_tools.image.prompt import connected
 
-    image = board_image(arguments.board, True)
+    image = board_image(arguments.board)
     size = sum(map(len, image.values()))
     result: dict[str, Any] = {"version": __version__, "files": sorted(image), "bytes": size}
     if arguments.out:

@@ -18,7 +18,7 @@ def shipped_boards() -> list[str]:
     return sorted(path.parent.name for path in BOARDS.glob("*/board.py"))
 
 
-def board_image(board: str, readable: bool = False) -> Image:
+def board_image(board: str) -> Image:
     """`board` is a shipped name, or a `board.py` or its folder. The modules beside it go too."""
     sources = {f"drivers/{path.name}": path for path in sorted(BOARDS.glob("drivers/*.py"))}
     for path in sorted(_folder_of(board).glob("*.py")):
@@ -28,7 +28,7 @@ def board_image(board: str, readable: bool = False) -> Image:
         texts = {name: path.read_bytes() for name, path in sources.items()}
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    return compiled(texts) | firmware_image(readable) | {MAIN: _MAIN.read_bytes()}
+    return compiled(texts) | firmware_image() | {MAIN: _MAIN.read_bytes()}
 
 
 def _folder_of(board: str) -> Path:

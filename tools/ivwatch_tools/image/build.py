@@ -9,7 +9,6 @@ import mpy_cross
 
 import ivwatch
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.image.link import link
 
 BYTECODE_VERSION = 6  # that of MicroPython 1.19 and later
 _PACKAGE = Path(ivwatch.__file__).parent
@@ -17,34 +16,20 @@ _PACKAGE = Path(ivwatch.__file__).parent
 Image = dict[str, bytes]  # files by their path on the board
 
 
-def firmware_sources() -> dict[str, str]:
-    """By module name."""
-    sources = {}
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        parts = path.relative_to(_PACKAGE.parent).with_suffix("").parts
-        sources[".".join(parts).removesuffix(".__init__")] = path.read_text(encoding="utf-8")
-    return sources
+def firmware_image() -> Image:
+    """The source's own modules, so that a traceback names a real file and line."""
+    paths = sorted(_PACKAGE.rglob("*.py"))
+    return compiled({p.relative_to(_PACKAGE.parent).as_posix(): p.read_bytes() for p in paths})
 
 
-def firmware_image(readable: bool = False) -> Image:
-    """A readable image keeps every name and line number, at half as much heap again."""
-    sources = firmware_sources() if readable else link(firmware_sources())
-    packages = {name.rpartition(".")[0] for name in sources}
-    files = {
-        name.replace(".", "/") + ("/__init__.py" if name in packages else ".py"): text.encode()
-        for name, text in sources.items()
-    }
-    return compiled(files, readable)
-
-
-def compiled(sources: Mapping[str, bytes], readable: bool = True) -> Image:
+def compiled(sources: Mapping[str, bytes]) -> Image:
     mpy_cross.fix_perms()
     image = {}
     with tempfile.TemporaryDirectory() as scratch:
         source, output = Path(scratch, "in.py"), Path(scratch, "out.mpy")
         for name, text in sources.items():
             source.write_bytes(text)
-            options = ["-O0" if readable else "-O3", "-s", name, "-o", str(output)]
+            options = ["-s", name, "-o", str(output)]
             done = subprocess.run(
                 [mpy_cross.mpy_cross, *options, source], capture_output=True, text=True
             )

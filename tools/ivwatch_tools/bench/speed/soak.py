@@ -8,12 +8,12 @@ from typing import Any
 
 from ivwatch_sim.runtimes import unix
 from ivwatch_tools.image.build import firmware_image, write
-from ivwatch_tools.image.link import linked_name
+from ivwatch_tools.selftest.running import learning_days
 
-HEAP_KIB = 384  # this port has 64-bit words, which make the firmware 1.5 times as large
+HEAP_KIB = 576  # for 384 on a board: 64-bit words make the firmware 1.5 times as large
 _PROGRAM = """
 import json
-from {module} import Soak
+from ivwatch.selftest.soak import Soak
 soak = Soak(".", {learning_days})
 for _ in range({days}):
     print(json.dumps(soak.advance()))
@@ -21,9 +21,7 @@ for _ in range({days}):
 
 
 def soak(days: int, heap_kib: int = HEAP_KIB) -> dict[str, Any]:
-    learning_days = max(min(14, days // 2), 1)
-    module = linked_name("ivwatch.selftest.soak")
-    program = _PROGRAM.format(module=module, learning_days=learning_days, days=days)
+    program = _PROGRAM.format(learning_days=learning_days(days), days=days)
     with tempfile.TemporaryDirectory() as scratch:
         write(firmware_image(), Path(scratch))
         done = subprocess.run(
