@@ -1,6 +1,8 @@
 """The ivwatch firmware. It runs unchanged on MicroPython and CPython."""
 
-__version__ = "0.1.0"
+from ivwatch.version import VERSION
+
+__version__ = VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """Time from a wrapping millisecond counter, kept in small integers."""
 
+DAY_S = 86_400
 EARLIEST_S = 757_382_400  # 2024: a clock that reads less has never been set
 TICKS_MASK = (1 << 30) - 1  # MicroPython's ticks_ms() wraps here, after 12.4 days
 

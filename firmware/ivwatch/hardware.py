@@ -83,6 +83,9 @@ if TYPE_CHECKING:
             """Called at each healthy step, which `main.py` takes at least twice a second."""
 
 
+MOST_INPUTS = 4
+
+
 def read_sensor(sensor: "Callable[[], float | None]") -> "float | None":
     """A sensor that does not answer, or answers NaN, is no sensor."""
     try:

@@ -1,7 +1,6 @@
-"""Housekeeping for MicroPython's heap. On CPython it does nothing."""
+"""When MicroPython collects garbage: in a light step, not on top of a heavy one."""
 
 import gc
-import sys
 
 from ivwatch.numeric import kernels
 
@@ -12,69 +11,50 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
-MANAGED = sys.implementation.name == "micropython"
 _gc: "Any" = gc
 _TUNABLE = hasattr(gc, "threshold")
-_OPEN_WORDS, _MOST_PLUGS = 1024, 80
-_limits = [-1]  # the last one counts: bytes of garbage, or -1 for no limit
+_NO_LIMIT = -1
+# How much may be allocated between two collections, as a share of the free heap. The allocator also
+# counts call frames, which are freed at once and are over half of what a tracking step allocates.
+_WHILE_TRACKING, _WHILE_WORKING = 1.5, 0.5
+_WITHOUT_ULAB = 0.2  # the next slice of plain arithmetic must still fit
+_ARRAY_WORK_BYTES = 112 * 1024  # the garbage of one diagnosis with ulab, and some to spare
 
 
-def unload() -> None:
-    """Forget each module that calls itself TRANSIENT. Work under way keeps what it needs."""
-    for name in list(sys.modules) if MANAGED else ():
-        if hasattr(sys.modules[name], "TRANSIENT"):
-            del sys.modules[name]
-            package, _, inner = name.rpartition(".")
-            delattr(sys.modules[package], inner)
+class Collector:
+    """On CPython it does nothing."""
 
+    def __init__(self) -> None:
+        self._working_bytes = self._tracking_bytes = _NO_LIMIT
+        self._held = False
 
-def limit_garbage() -> None:
-    """Set when `collect_if_due` acts: early, so that half the free space stays in one piece."""
-    if _TUNABLE:
-        _gc.collect()
-        _limits[0] = min(_gc.mem_free() // 2, 2 * _gc.mem_alloc())
-        _gc.threshold(-1)
+    def plan(self) -> None:
+        """After loading. Collections come early, so that much free space stays in one piece."""
+        if _TUNABLE:
+            _gc.collect()
+            free = min(_gc.mem_free(), 4 * _gc.mem_alloc())
+            share = _WITHOUT_ULAB if kernels.NAME == "plain" else _WHILE_WORKING
+            self._working_bytes = int(share * free)
+            self._tracking_bytes = int(_WHILE_TRACKING * free)
+            _gc.threshold(_NO_LIMIT)
 
+    def collect_if_due(self, only_tracking: bool = False) -> None:
+        if _TUNABLE and not self._held:
+            _gc.threshold(self._tracking_bytes if only_tracking else self._working_bytes)
+            object()  # the allocator counts for free, but only acts as it allocates
+            _gc.threshold(_NO_LIMIT)
 
-def collect_if_due() -> None:
-    """Garbage is collected here, in a light step, and not on top of a heavy one."""
-    if _TUNABLE:
-        _gc.threshold(_limits[-1])  # the allocator counts for free, but only acts as it allocates
-        object()
-        _gc.threshold(-1)
-
-
-def with_room(work: "Generator[None, None, Result]") -> "Generator[None, None, Result]":
-    """Run array work, which makes much garbage, between two collections and not around one."""
-    del _limits[1:]  # left by work that was dropped
-    if kernels.NAME != "plain":  # whose garbage would not fit
-        _limits.append(-1)
-    try:
-        yield from _collect()
-        _plug_holes()
-        yield
-        result = yield from work
-        yield
-        yield from _collect()
-        return result
-    finally:
-        del _limits[1:]
-
-
-def _collect() -> "Generator[None, None, None]":
-    if MANAGED:
-        gc.collect()
-    yield
-
-
-def _plug_holes() -> None:
-    """The allocator looks for room from the first free block on. Filling the small holes with
-    garbage spares each array a search through all the live objects, which would double the work.
-    """
-    try:
-        open_space = id((None,) * _OPEN_WORDS)
-    except MemoryError:
-        return
-    for _ in range(_MOST_PLUGS if MANAGED else 0):
-        if id(sum(range(64), 0.0)) > open_space:  # each partial sum takes one block
-            return
+    def with_room(self, work: "Generator[None, None, Result]") -> "Generator[None, None, Result]":
+        """Run ulab's work with no collection in its midst. One would leave small holes, which every
+        new array must then search through. The plain kernels' garbage would not fit.
+        """
+        self._held = _TUNABLE and kernels.NAME != "plain"
+        try:
+            yield
+            if self._held and _gc.mem_free() < _ARRAY_WORK_BYTES:
+                yield
+                _gc.collect()
+            yield
+            return (yield from work)
+        finally:
+            self._held = False

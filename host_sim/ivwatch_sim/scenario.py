@@ -9,7 +9,7 @@ from typing import Any, Self, get_args
 from pydantic import Field, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
-from ivwatch.app import MOST_INPUTS
+from ivwatch.hardware import MOST_INPUTS
 from ivwatch.store.settings import Settings
 from ivwatch_sim.design import BoardOptions, Sensors
 from ivwatch_sim.errors import InputError

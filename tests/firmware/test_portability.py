@@ -10,9 +10,13 @@ from support.rig import Stand
 
 ROOT = Path(__file__).parents[2]
 FIRMWARE = sorted((ROOT / "firmware").rglob("*.py"))
-ON_EVERY_BOARD = {"array", "binascii", "gc", "json", "math", "os", "struct", "sys", "time"}
+ON_EVERY_BOARD = {"array", "binascii", "gc", "io", "json", "math", "os", "struct", "sys", "time"}
 TYPES_ONLY = {"typing", "collections"}
-SPECIAL = {"vector.py": {"numpy", "ulab"}, "main.py": {"board"}, "debug.py": {"logging"}}
+SPECIAL = {
+    "vector.py": {"numpy", "ulab"},
+    "main.py": {"board"},
+    "debug.py": {"logging", "traceback"},
+}
 
 
 def imports(path):
@@ -45,7 +49,7 @@ def test_the_simulator_does_not_import_the_tools():
 
 def test_each_runtime_uses_its_own_kernels(runtime):
     with launch(runtime) as interpreter:
-        interpreter.call("open_desk")
+        interpreter.call("open_file_diagnosis")
         name = interpreter.call("kernels")
     assert name == {"cpython": "numpy", "micropython": "plain", "ulab": "ulab"}[runtime]
 

@@ -8,7 +8,7 @@ import pvlib
 from ivwatch.curve.buffer import Curve
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.monitor import Monitor
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.readers import Record
 
 

@@ -31,7 +31,7 @@ class Wired(Stand):
     def __init__(self, *arguments, design=None, **options):
         super().__init__(*arguments, design={"ports": True, **(design or {})}, **options)
         self.port = self.board.bus_port
-        self.device = Device(self, self.app.setting("unit"))
+        self.device = Device(self, self.app.configuration.get("unit"))
 
     def hear(self, data, ms=8):
         self.port.incoming += data

@@ -26,7 +26,7 @@ class Stand:
         design["limits"] |= limits or {}
         self.rig = Rig(design, settings, 0)
         self.app, self.board = self.rig.app, self.rig.board
-        self.input, self.stage = self.app.inputs[0], self.board.stages[0]
+        self.input, self.stage = self.app.inputs[0].control, self.board.stages[0]
         self.converter = self.rig.converters[0]
         self.table = start or table()
         self.verdicts, self.commands = [], []

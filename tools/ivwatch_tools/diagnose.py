@@ -17,7 +17,7 @@ _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d)[.\d]*)?\s*([ap]m)?", re.IGNOREC
 class Diagnoser:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
-        runtime.call("open_desk")
+        runtime.call("open_file_diagnosis")
 
     def commission(self, records: Iterable[Record]) -> int:
         """Learn the baseline. Returns how many of the curves were bright and sound enough."""

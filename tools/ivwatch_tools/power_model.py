@@ -29,7 +29,7 @@ def run_model(log: Any, learn_days: int, runtime: str = "cpython") -> ModelRun:
     gaps = np.diff(numbers, append=numbers[-1] + 1)
     days = []
     with launch(runtime) as interpreter:
-        interpreter.call("open_logbook", learn_days)
+        interpreter.call("open_file_model", learn_days)
         for number, gap, rows in zip(
             numbers, gaps, np.split(log.to_numpy(), starts[1:]), strict=True
         ):

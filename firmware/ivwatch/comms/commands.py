@@ -1,6 +1,7 @@
 """Everything that a port can change, and the policy for each. The hard limits are not here."""
 
 from ivwatch.clock import EARLIEST_S
+from ivwatch.comms.table import SETTING_POINTS
 from ivwatch.store.settings import check
 
 TYPE_CHECKING = False
@@ -8,23 +9,17 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ivwatch.app import App
+    from ivwatch.clock import Clock
+    from ivwatch.comms.access import Access
+    from ivwatch.inputs.sweep_schedule import SweepSchedule
+    from ivwatch.store.configuration import Configuration
+    from ivwatch.store.events import EventLogger
+    from ivwatch.store.files import StateFile
 
 # Modbus exception codes
 LOCKED, NO_SUCH_REGISTER, BAD_VALUE, BUSY = 1, 2, 3, 6
 
-SETTINGS = (
-    "name",
-    "unit",
-    "tracker",
-    "sweep_interval_s",
-    "commissioning_sweeps",
-    "learning_days",
-    "remote_control",
-    "utc_offset_min",
-    "power_limit_w",
-    "cells",
-)
+SETTINGS = tuple(name for _, name in SETTING_POINTS)
 SWEEP_GAP_S = 30
 _REMOTE = ("clock", "power_limit_w")
 _LATEST_CLOCK = 3_155_760_000  # 2100
@@ -37,10 +32,20 @@ class Refused(Exception):
 
 
 class Commands:
-    def __init__(self, app: "App") -> None:
-        self._app = app
+    def __init__(
+        self,
+        sweeps: "SweepSchedule",
+        configuration: "Configuration",
+        clock: "Clock",
+        logger: "EventLogger",
+        access: "Access",
+        counters: "StateFile",
+    ) -> None:
+        """`counters` is the file that holds the clock and the count of wrong codes."""
+        self._sweeps, self._configuration, self._clock = sweeps, configuration, clock
+        self._logger, self._access, self._counters = logger, access, counters
         self._next_sweep_s = 0
-        self.settings = SETTINGS + tuple(f"input_name{k + 1}" for k in range(len(app.inputs)))
+        self.settings = SETTINGS + tuple(f"input_name{each.index + 1}" for each in sweeps.inputs)
 
     def run(self, changes: "Sequence[tuple[str, Any]]", port: str) -> None:
         """Check every change, and only then make them. Raises Refused."""
@@ -54,7 +59,6 @@ class Commands:
                 self._apply(name, value, port)
 
     def _check(self, name: str, value: "Any", port: str) -> None:
-        app = self._app
         if name in self.settings:
             try:
                 check(name, value)
@@ -64,7 +68,7 @@ class Commands:
             lowest, highest = {
                 "sweep": (1, 1),
                 "unlock": (0, 999_999_999),
-                "relearn": (1, len(app.inputs)),
+                "relearn": (1, len(self._sweeps.inputs)),
                 "clock": (EARLIEST_S, _LATEST_CLOCK),
             }.get(name, (0, -1))
             if highest < 0:
@@ -75,43 +79,54 @@ class Commands:
         if port == "broadcast" and name not in ("sweep",) + _REMOTE:
             raise Refused(LOCKED, "not for every unit at once")
         if name == "sweep":
-            if app.clock.uptime_s < self._next_sweep_s:
+            if self._clock.uptime_s < self._next_sweep_s:
                 raise Refused(BUSY, f"one sweep request in {SWEEP_GAP_S} s")
         elif name == "unlock":
-            if value and app.access.lock_out_s():
-                raise Refused(BUSY, f"too many wrong codes; wait {app.access.lock_out_s()} s")
-        elif not (app.access.unlocked() or (name in _REMOTE and app.settings.remote_control)):
+            if value and self._access.lock_out_s():
+                raise Refused(BUSY, f"too many wrong codes; wait {self._access.lock_out_s()} s")
+        elif not (
+            self._access.unlocked()
+            or (name in _REMOTE and self._configuration.get("remote_control"))
+        ):
             raise Refused(LOCKED, "locked: give the unlock code, or hold the service input")
 
     def _unlock(self, code: int, port: str) -> None:
-        app = self._app
         if not code:
-            app.access.lock()
+            self._access.lock()
             return
-        failures = app.access.failures
-        right = app.access.try_code(code)
-        if app.access.failures != failures:
-            app.keeper.changed("counters", urgent=True)
+        failures = self._access.failures
+        right = self._access.try_code(code)
+        if self._access.failures != failures:
+            self._counters.changed(urgent=True)
         if not right:
-            app.log("refused", f"wrong unlock code on {port}")
+            self._logger.log("refused", f"wrong unlock code on {port}")
             raise Refused(BAD_VALUE, "wrong code")
-        app.log("unlocked", port)
+        self._logger.log("unlocked", port)
 
     def _apply(self, name: str, value: "Any", port: str) -> None:
-        app = self._app
         if name == "sweep":
-            self._next_sweep_s = app.clock.uptime_s + SWEEP_GAP_S
-            app.survey.request()
+            self._next_sweep_s = self._clock.uptime_s + SWEEP_GAP_S
+            self._sweeps.request()
             return
         if name == "relearn":
-            app.relearn(value - 1)
+            self._sweeps.relearn(value - 1)
         elif name == "clock":
-            moved_s = app.set_clock(value)
-            if abs(moved_s) > 2:  # a logger that keeps the clock in step changes nothing
-                app.log("changed", f"{port}: clock moved by {moved_s} s")
+            self._set_clock(value, port)
             return
-        elif value == app.setting(name):
+        elif value == self._configuration.get(name):
             return
         else:
-            app.change_setting(name, value)
-        app.log("changed", f"{port}: {name} = {value}")
+            self._configuration.change(name, value)
+        self._logger.log("changed", f"{port}: {name} = {value}")
+
+    def _set_clock(self, second: int, port: str) -> None:
+        """What this run has stamped with an unset clock moves too."""
+        moved_s = second - self._clock.now_s()
+        if self._clock.now_s() < EARLIEST_S:
+            self._logger.events.shift(moved_s)
+            for each in self._sweeps.inputs:
+                each.latest.shift(moved_s)
+        self._clock.set(second)
+        if abs(moved_s) > 2:  # a logger that keeps the clock in step changes nothing
+            self._counters.changed()
+            self._logger.log("changed", f"{port}: clock moved by {moved_s} s")

@@ -2,11 +2,8 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
-    from ivwatch.app import App
-    from ivwatch.comms.commands import Commands
-    from ivwatch.comms.view import View
     from ivwatch.hardware import Port
 
 _LONGEST_LINE = 80
@@ -15,8 +12,8 @@ _PROMPT = b"ivwatch> "
 
 
 class Console:
-    def __init__(self, port: "Port", app: "App", view: "View", commands: "Commands") -> None:
-        self._port, self._app, self._view, self._commands = port, app, view, commands
+    def __init__(self, port: "Port", answer_to: "Callable[[bytes], Iterator[str]]") -> None:
+        self._port, self._answer_to = port, answer_to
         self._byte = memoryview(bytearray(1))
         self._line = bytearray()
         self._last = 0
@@ -26,21 +23,33 @@ class Console:
     def step(self) -> bool:
         """Send one line or take a few keys. True if there is more to do at once."""
         if self._unsent:
-            sent = self._port.write(self._unsent) or 0
-            self._unsent = self._unsent[sent:]
-            return sent > 0
-        answer = self._answer
-        if answer:
-            self._answer, self._unsent = None, _PROMPT
-            for line in answer:
-                self._answer, self._unsent = answer, line.encode() + b"\r\n"
+            return self._send()
+        if self._answer:
+            self._next_line(self._answer)
+        elif self._port.readinto(self._byte):
+            self._take_keys()
+        else:
+            return False
+        return True
+
+    def _send(self) -> bool:
+        sent = self._port.write(self._unsent) or 0
+        self._unsent = self._unsent[sent:]
+        return sent > 0
+
+    def _next_line(self, answer: "Iterator[str]") -> None:
+        self._answer, self._unsent = None, _PROMPT  # these stand if the answer raises
+        for line in answer:
+            self._answer, self._unsent = answer, line.encode() + b"\r\n"
+            break
+
+    def _take_keys(self) -> None:
+        """The first has been read."""
+        self._take_key(self._byte[0])
+        for _ in range(_KEYS_PER_SLICE - 1):
+            if self._answer or not self._port.readinto(self._byte):
                 break
-            return True
-        keys = 0
-        while keys < _KEYS_PER_SLICE and not self._answer and self._port.readinto(self._byte):
             self._take_key(self._byte[0])
-            keys += 1
-        return keys > 0
 
     def _take_key(self, key: int) -> None:
         last, self._last = self._last, key
@@ -62,6 +71,4 @@ class Console:
         if len(line) > _LONGEST_LINE:
             yield f"error: a line holds at most {_LONGEST_LINE} characters"
             return
-        from ivwatch.comms.answers import Answers
-
-        yield from Answers(self._app, self._view, self._commands).to(line)
+        yield from self._answer_to(line)

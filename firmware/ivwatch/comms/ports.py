@@ -1,17 +1,14 @@
-"""The board's two byte streams, wired to the same view and the same policy."""
-
-from ivwatch.comms.commands import Commands
-from ivwatch.comms.view import View
+"""The board's two byte streams, wired to the same readings and the same policy."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ivwatch.app import App
+    from ivwatch.comms.commands import Commands
+    from ivwatch.comms.readings import Readings
     from ivwatch.hardware import Board
 
 
 class Ports:
-    def __init__(self, app: "App", board: "Board") -> None:
-        view, commands = View(app, board), Commands(app)
+    def __init__(self, board: "Board", readings: "Readings", commands: "Commands") -> None:
         self.link = self.console = None
         self._console_poll_ms = 1 << 20
         if board.bus_port:  # each part is loaded only on a board that has its port
@@ -19,12 +16,13 @@ class Ports:
             from ivwatch.comms.registers import RegisterMap
             from ivwatch.comms.rtu import Link
 
-            self._slave = Slave(RegisterMap(view, commands))
-            self.link = Link(board.bus_port, lambda: app.setting("unit"), self._slave.answer)
+            self._slave = Slave(RegisterMap(readings, commands))
+            self.link = Link(board.bus_port, readings.unit, self._slave.answer)
         if board.console_port:
             from ivwatch.comms.console import Console
+            from ivwatch.comms.console_commands import ConsoleCommands
 
-            self.console = Console(board.console_port, app, view, commands)
+            self.console = Console(board.console_port, ConsoleCommands(readings, commands).answer)
             self._console_poll_ms = board.console_port.poll_ms
 
     def step(self, elapsed_ms: int, wait_ms: int) -> int:

@@ -12,17 +12,17 @@ if TYPE_CHECKING:
 
     from ivwatch.comms.commands import Commands
     from ivwatch.comms.layout import Block
-    from ivwatch.comms.view import View
+    from ivwatch.comms.readings import Readings
 
 
 class RegisterMap:
-    def __init__(self, view: "View", commands: "Commands") -> None:
-        self._view, self._commands = view, commands
+    def __init__(self, readings: "Readings", commands: "Commands") -> None:
+        self._readings, self._commands = readings, commands
         self._blocks: list[Block] = []
         self._marks = [(BASE, b"SunS")]
         address = BASE + 2
-        for model_id in view.model_ids:
-            blocks = lay_out(model_id, address + 2, view.inputs)
+        for model_id in readings.model_ids:
+            blocks = lay_out(model_id, address + 2, len(readings.inputs))
             self._blocks += blocks
             self._marks.append(
                 (address, struct.pack(">HH", model_id, blocks[-1].end - address - 2))
@@ -45,13 +45,13 @@ class RegisterMap:
 
         for mark in self._marks:
             put(*mark)
-        view = self._view
+        readings = self._readings
         for block in self._blocks:
             if block.end <= first or block.start >= end:
                 continue
             if block.name == "curve" and block.start >= first:
-                view.latch(block.owner)
-            read = view.reader(block.name)
+                readings.latch(block.owner)
+            read = readings.reader(block.name)
             repeat = max(first - block.start, 0) // block.size
             address = block.start + repeat * block.size
             while address < min(block.end, end):
@@ -59,7 +59,7 @@ class RegisterMap:
                 for point in block.points:
                     size = size_of(point[1])
                     if first - size < address < end:
-                        put(address, encode(point, values.get(point[0]), view.scales))
+                        put(address, encode(point, values.get(point[0]), readings.scales))
                     address += size
                 repeat += 1
         return bytes(result)

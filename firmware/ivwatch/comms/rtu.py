@@ -74,9 +74,15 @@ class Link:
                 self._count = self._segment = 0
             finally:
                 self._send()
+        elif not (self._count or self._echo):  # the usual case, which allocates nothing
+            self._count = self._port.readinto(self._front) or 0
+            if not self._count:
+                return self._port.poll_ms
+            self._listen()
+            self._quiet_ms = 0
         elif self._listen():
             self._quiet_ms = 0
-        elif self._count or self._echo:
+        else:
             self._quiet_ms += elapsed_ms
             if self._quiet_ms >= self._gap_ms and self._segment < self._count:
                 self._take_request()
@@ -86,11 +92,6 @@ class Link:
 
     def _listen(self) -> bool:
         buffer, heard = self._buffer, False
-        if not (self._count or self._echo):  # the usual case, which allocates nothing
-            self._count = self._port.readinto(self._front) or 0
-            if not self._count:
-                return False
-            heard = True
         for _ in range(_MOST_READS):  # a babbling bus must not hold up control
             if self._count > _LONGEST_FRAME:
                 excess = self._count - _LONGEST_FRAME

@@ -72,24 +72,27 @@ SYMBOLS: "dict[str, tuple[str, ...]]" = {
 for _stem in FAULT_POINTS.values():
     SYMBOLS[_stem] = VERDICTS
 
-# point: the name by which the console and `ivwatch config` know it
-WRITABLE = {
-    "DA": "unit",
-    "Sweep": "sweep",
-    "Unlock": "unlock",
-    "Relearn": "relearn",
-    "Clock": "clock",
-    "WLim": "power_limit_w",
-    "Tracker": "tracker",
-    "SweepS": "sweep_interval_s",
-    "ComSweeps": "commissioning_sweeps",
-    "LearnDays": "learning_days",
-    "Remote": "remote_control",
-    "UtcOffset": "utc_offset_min",
-    "Name": "name",
-    "Cells": "cells",
-    "InName": "input_name",
-}
+# (point, the name by which the console and `ivwatch config` know it)
+SETTING_POINTS = (
+    ("Name", "name"),
+    ("DA", "unit"),
+    ("Tracker", "tracker"),
+    ("SweepS", "sweep_interval_s"),
+    ("ComSweeps", "commissioning_sweeps"),
+    ("LearnDays", "learning_days"),
+    ("Remote", "remote_control"),
+    ("UtcOffset", "utc_offset_min"),
+    ("WLim", "power_limit_w"),
+    ("Cells", "cells"),
+)
+WRITABLE = dict(
+    SETTING_POINTS,
+    Sweep="sweep",
+    Unlock="unlock",
+    Relearn="relearn",
+    Clock="clock",
+    InName="input_name",
+)
 
 
 def _plain(names: str, kind: str, scale: "int | str" = 0, units: str = "") -> "tuple[Point, ...]":

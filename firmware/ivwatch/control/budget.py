@@ -4,17 +4,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ivwatch.control.input import Input
+    from ivwatch.control.controller import Controller
     from ivwatch.hardware import Board
 
 _COLDEST_HEATSINK = -60.0
 
 
 class Budget:
-    def __init__(self, board: "Board", inputs: "Sequence[Input]") -> None:
+    def __init__(self, board: "Board", controllers: "Sequence[Controller]") -> None:
         self._board = board
-        self._inputs = inputs
+        self._controllers = controllers
         self.power_limit: float | None = None  # for all inputs together
+        self._share: float | None = None  # of its own limit, that each input was last given
 
     def set_power_limit(self, watts: "float | None") -> None:
         """None lifts the limit. No value raises a stage's own."""
@@ -37,18 +38,25 @@ class Budget:
             cool = (limits.max_celsius - celsius) / (limits.max_celsius - limits.taper_celsius)
             share = min(share, cool)
         if self.power_limit is None:
-            for source in self._inputs:
-                source.envelope.watts = share * source.limits.max_watts
+            if share != self._share:
+                self._share = share
+                for control in self._controllers:
+                    control.envelope.watts = share * control.limits.max_watts
         else:
+            self._share = None
             self._divide(self.power_limit, share, excursion)
         return None
 
     def _divide(self, limit: float, share: float, excursion: bool) -> None:
         """Each input keeps what it uses and gets an equal part of the rest."""
-        inputs = self._inputs
+        controllers = self._controllers
         # An input's power dips during an excursion; its part must not be given away meanwhile.
-        used = [source.envelope.watts if excursion else source.watts for source in inputs]
+        used = [control.envelope.watts if excursion else control.watts for control in controllers]
         total = sum(used)
-        for source, watts in zip(inputs, used):
-            part = watts * limit / total if total > limit else watts + (limit - total) / len(inputs)
-            source.envelope.watts = min(part, share * source.limits.max_watts)
+        for control, watts in zip(controllers, used):
+            part = (
+                watts * limit / total
+                if total > limit
+                else watts + (limit - total) / len(controllers)
+            )
+            control.envelope.watts = min(part, share * control.limits.max_watts)

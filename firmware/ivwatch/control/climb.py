@@ -60,5 +60,7 @@ class Climber:
                 gain = _MOST_GAIN if gain > _LEAST_GAIN else _LEAST_GAIN
             self._gain, self._slope = gain, slope
             self.centre = limits.clamp(self.centre * (1 + gain * slope / _CURVATURE))
-        dither = min(_LEAST_DITHER + _DITHER_PER_NOISE * math.sqrt(noise), _MOST_DITHER)
+        dither = _LEAST_DITHER + _DITHER_PER_NOISE * math.sqrt(noise)
+        if dither > _MOST_DITHER:
+            dither = _MOST_DITHER
         self._dither = -dither if self._dither > 0 else dither

@@ -11,7 +11,6 @@ if TYPE_CHECKING:
 
     Points = list[tuple[float, float]]
 
-TRANSIENT = True
 STRAY_LIGHT = "stray light falls on the module"
 _NO_CURRENT = "no current: the circuit is open, or the ammeter is stuck"
 _CONDUCTS = 1.05  # of the day's Voc: above this, even a cold module does

@@ -40,6 +40,7 @@ class Impp(Tracker):
         self.shaded = False
         self._climber = Climber(self.limits)
         self._scan = Scan()
+        self._dim_amps = _DIMMEST * self.limits.amps_error
         self._pause_ms = _SHORTEST_MS
         self._move_pause_ms = _AFTER_MOVE_MS
         self._since_scan_ms = 0
@@ -75,10 +76,10 @@ class Impp(Tracker):
             self._jumped = True
         self._last_watts = watts
         waited_ms = self._since_scan_ms
-        if watts < _DIMMEST * self.limits.amps_error * volts:
+        if watts < self._dim_amps * volts:
             # Dim light, or deep shade on the hill next to Voc: only a scan can tell.
             self.wants_scan = waited_ms >= (self._pause_ms if self.shaded else _LONGEST_MS) or (
-                self._scan_watts > 2 * _DIMMEST * self.limits.amps_error * volts
+                self._scan_watts > 2 * self._dim_amps * volts
             )
         elif self._jumped:
             self.wants_scan = waited_ms >= _AFTER_JUMP_MS
@@ -109,7 +110,7 @@ class Impp(Tracker):
             self.move_to(home)
             return
         self._since_scan_ms = 0
-        if isc > 10 * _DIMMEST * self.limits.amps_error:
+        if isc > 10 * self._dim_amps:
             self.zone.learn(volts / voc, watts / volts / isc)
         self._choose(home, self._last_watts, volts, watts, isc)
 
@@ -121,7 +122,7 @@ class Impp(Tracker):
             volts, watts = home, home_watts
         self.move_to(volts)
         was_shaded = self.shaded
-        self.shaded = top_amps > _DIMMEST * self.limits.amps_error and not self.zone.holds(
+        self.shaded = top_amps > self._dim_amps and not self.zone.holds(
             volts / max(self.envelope.voc, volts), watts / volts / top_amps
         )
         changed = abs(watts - self._scan_watts) > _MOVED_WATTS * watts

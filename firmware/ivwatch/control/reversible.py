@@ -1,6 +1,6 @@
-"""An input whose stage can also feed its module. Only such a board loads this."""
+"""The controller of a stage that can also feed its module. Only such a board loads this."""
 
-from ivwatch.control.input import SLEEP, Input
+from ivwatch.control.controller import SLEEP, Controller
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _BEYOND = 1.05  # of a limit
 
 
-class ReversibleInput(Input):
+class ReversibleController(Controller):
     feeding: "Generator[int, Reading, Any] | None" = None
     fed: "Any" = None  # what the last feeding returned, or the exception that ended it
 
@@ -31,7 +31,7 @@ class ReversibleInput(Input):
         if not self.feeding:
             super().step(elapsed_ms, inhibit)
             return
-        volts, amps = reading = self._stage.read()
+        volts, amps = reading = self.stage.read()
         limits = self.limits.reverse
         assert limits
         allowed = min(limits.max_amps, limits.max_watts / max(volts, 1.0))

@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-SWEEP_POINTS, DARK_POINTS = 128, 80
+SWEEP_POINTS, EXPECTED_POINTS, DARK_POINTS = 128, 16, 80
 
 
 class Curve:

@@ -30,7 +30,7 @@ def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[floa
         return 0.0, 0.0
     for place, turn in enumerate(kernels.to_list(turns), 2):
         if turn > allowed:
-            below = 1 - steps.i[place] / top
+            below = 1 - float(steps.i[place]) / top
             size = (turn - allowed) * below
             if size > corner:
                 corner, fall, sharpest = size, below, place

@@ -9,7 +9,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterable, Sequence
 
-TRANSIENT = True
 GAP_VOLTS = 1.26  # a silicon junction's voltage at any current, carried to 0 K
 _RESOLVED = 5  # times the ammeter's error
 REGION_A, REGION_B = (0.1, 0.4), (0.4, 0.66)  # volts of one cell

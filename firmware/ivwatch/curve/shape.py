@@ -40,7 +40,7 @@ class Measure:
     """A weighted sum of D, and how much of Rs * Isc and of a it holds."""
 
     def __init__(self, weights: "list[float]") -> None:
-        self.weights = kernels.vector(weights)
+        self.weights = kernels.packed(kernels.vector(weights))
         self.per_resistance = sum(w * x for w, x in zip(weights, _SHARES))
         self.per_diode = sum(w * log for w, log in zip(weights, _LOGS))
 
@@ -63,7 +63,7 @@ def _measures() -> "tuple[Measure, Measure, Measure]":
 
 
 DROP, KNEE, RESISTANCE = _measures()
-_AT = kernels.vector([-log for log in _LOGS])
+_AT = kernels.packed(kernels.vector([-log for log in _LOGS]))
 
 
 class Shape:

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 FIRST_VOLTS = 0.1  # of Voc: tracers change range below this, and their current jumps
 _GRID_POINTS = 96
-_PLACES = kernels.ramp(0.0, _GRID_POINTS - 3.0, _GRID_POINTS - 2)  # smoothing drops the two ends
+# Smoothing drops the grid's two ends.
+_PLACES = kernels.packed(kernels.ramp(0.0, _GRID_POINTS - 3.0, _GRID_POINTS - 2))
 _LAST_AMPS = 0.01
 _ROUNDING = 1e-6
 _UPPER = 0.6  # of the top current; a weaker cell than this always makes a hollow
@@ -33,18 +34,20 @@ class Steps:
         self._below = below = _below_hull(height)
         deepest = kernels.argmax(below)
         self._deepest = deepest = deepest if below[deepest] > _ROUNDING else 0
-        amps = kernels.to_list(i)
         self.depth = float(below[deepest]) / 2
-        self.level = amps[deepest]  # the current that the weak cells can carry
-        self.top = amps[0]
-        self.rise = _largest_rise(amps)
-        places, floor = 0, _UPPER * self.top
-        for value in amps:
-            if value < floor:
-                break
-            places += 1
-        self.upper_places = places
-        self.v, self.i, self.height = v, amps, height
+        self.level = float(i[deepest])  # the current that the weak cells can carry
+        self.top = float(i[0])
+        self.upper_places = kernels.first_below(i, _UPPER * self.top)
+        self.v, self.i, self.height = v, i, height
+
+    def rise(self, allowed: float) -> float:
+        """The largest rise of current with voltage, if that is more than `allowed`; else 0."""
+        i = self.i
+        all_rises = kernels.at_least(kernels.subtract(i[1:], i[:-1]), 0.0)
+        if kernels.mean(all_rises) * len(all_rises) <= allowed:
+            return 0.0
+        largest = _largest_rise(kernels.to_list(i))
+        return largest if largest > allowed else 0.0
 
     def foot(self) -> "tuple[float, float]":
         """The foot of the first step, where every shaded substring is still bypassed."""
@@ -52,7 +55,7 @@ class Steps:
         foot, notable = 0, _NOTABLE * below[deepest]
         while foot < deepest and (below[foot] < notable or below[foot + 1] > below[foot]):
             foot += 1
-        return float(self.v[foot]), self.i[foot]
+        return float(self.v[foot]), float(self.i[foot])
 
 
 def even_points(trace: "Trace") -> "tuple[Vector, Vector]":

@@ -4,9 +4,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ivwatch.diagnosis.verdict import Verdict
-
-TRANSIENT = True
 
 # name: (title, next action)
 ADVICE = {
@@ -100,12 +97,13 @@ _SIZES = (
 )
 
 
-def explain(fault: str, verdict: "Verdict") -> "dict[str, Any]":
-    finding = verdict.findings[fault]
-    result = describe(fault, finding.size)
+def explain(
+    fault: str, size: "dict[str, float]", evidence: "list[str]", indicators: "dict[str, float]"
+) -> "dict[str, Any]":
+    result = describe(fault, size)
     result["evidence"] = [
-        _EVIDENCE[name][0].format(verdict.indicators[name] * _EVIDENCE[name][1])
-        for name in finding.evidence
+        _EVIDENCE[name][0].format(indicators[name] * _EVIDENCE[name][1])
+        for name in evidence
         if name in _EVIDENCE
     ]
     return result

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.commissioning import Commissioning
     from ivwatch.numeric import Vector
 
-TRANSIENT = True
 _PASSES = 3
 _TUKEY_SIGMAS = 5.0
 _SIGMAS_PER_MEDIAN = 1.4826

@@ -6,6 +6,7 @@ from ivwatch.curve.shape import measure_shape
 from ivwatch.curve.steps import Steps, even_points
 from ivwatch.diagnosis import indicators, sizes
 from ivwatch.diagnosis.fuzzy import Classifier
+from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch.diagnosis.verdict import (
     FAULTS,
     MISSING_SUBSTRING,
@@ -38,13 +39,7 @@ _MOST_VOC_CHANGE = 0.6
 _HIDDEN_BY_SHADE = "shading hides the signs of series resistance and PID"
 
 
-def _classifiers() -> "list[Classifier]":
-    from ivwatch.diagnosis.rules import RULE_BASES
-
-    return [Classifier(*RULE_BASES[fault]) for fault in FAULTS]
-
-
-_SHADE, _RESISTOR, _LEAKAGE, _SHORTENING, _OPENING = _classifiers()
+_SHADE, _RESISTOR, _LEAKAGE, _SHORTENING, _OPENING = (Classifier(*RULE_BASES[f]) for f in FAULTS)
 _SHAPE_CLASSIFIERS = (
     (SERIES_RESISTANCE, _RESISTOR),
     (PID, _LEAKAGE),
@@ -134,11 +129,10 @@ def _spoiled(verdict: Verdict, curve: "Curve", steps: Steps, noise: float) -> bo
     elif drift > _MOST_DRIFT + 2 * noise:
         verdict.retry = True
         verdict.reason = f"the light changed by {100 * drift:.1f} % during the sweep"
-    elif steps.rise > _MOST_RISE + 4 * noise:
+    elif rise := steps.rise(_MOST_RISE + 4 * noise):
         verdict.retry = True
         verdict.reason = (
-            f"the light changed during the sweep: current rises {100 * steps.rise:.1f} % "
-            "with voltage"
+            f"the light changed during the sweep: current rises {100 * rise:.1f} % with voltage"
         )
     return verdict.reason is not None
 

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 
     Indicators = dict[str, Any]
 
-TRANSIENT = True
 CHANGES = ("pmax", "isc", "ff", "ff_dark", "vd_max", "rs_ld_ohm", "jloss_a", "jloss_b")
 _KELVIN, _STANDARD = 273.15, 298.15
 _USUAL_NIGHT = 285.0  # with no sensor, the first night is taken to be this warm

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
     Changes = Mapping[str, float | None]
 
-TRANSIENT = True
 _RESISTIVE_SHARE = 0.08  # of a usual module's power; turns a relative Rs-ld into a loss
 
 SETS = {

@@ -12,6 +12,7 @@ from ivwatch.diagnosis.alarms import (
 )
 from ivwatch.diagnosis.baseline import baseline_from
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, FEWEST_SWEEPS, Commissioning
+from ivwatch.diagnosis.fitting import fit_baseline
 from ivwatch.diagnosis.judge import OUTSHONE, judge, plausible_sensors
 from ivwatch.diagnosis.recurrence import RECURS, STAYS, Recurrence
 from ivwatch.diagnosis.verdict import OPEN_STRING, PID, SHADING, YES
@@ -76,8 +77,6 @@ class Monitor:
     def finish_commissioning(self) -> "Generator[None, None, None]":
         """Fit the baseline to the sweeps learned so far, if there are any."""
         if self.commissioning and self.commissioning.kept >= FEWEST_SWEEPS:
-            from ivwatch.diagnosis.fitting import fit_baseline
-
             learning = self.commissioning
             yield
             baseline = yield from fit_baseline(learning)

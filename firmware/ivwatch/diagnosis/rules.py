@@ -7,8 +7,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     Sets = dict[str, tuple[float, float]]
 
-TRANSIENT = True
-
 
 def _base(
     sets: "Sets", rules: "tuple[str, ...]", threshold: float

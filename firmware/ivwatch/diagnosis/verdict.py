@@ -1,5 +1,7 @@
 """What one sweep says about the array."""
 
+from ivwatch.diagnosis.advice import explain
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -50,8 +52,6 @@ class Verdict:
         return UNDEFINED if finding is None else YES if finding.present else NO
 
     def as_dict(self) -> "dict[str, Any]":
-        from ivwatch.diagnosis.advice import explain  # its texts stay off the heap until asked for
-
         result: dict[str, Any] = {"enabled": self.enabled, "reason": self.reason}
         scores = {}
         for fault in FAULTS:
@@ -64,5 +64,9 @@ class Verdict:
         result["irradiance_measured"] = self.irradiance_measured
         result["power_loss_pct"] = None if self.power_loss is None else 100 * self.power_loss
         result["indicators"] = self.indicators
-        result["findings"] = [explain(fault, self) for fault in FAULTS if result[fault] == YES]
+        found = [(fault, self.findings[fault]) for fault in FAULTS if result[fault] == YES]
+        result["findings"] = [
+            explain(fault, finding.size, finding.evidence, self.indicators)
+            for fault, finding in found
+        ]
         return result

@@ -7,6 +7,8 @@ from ivwatch.model.learning import Learning
 from ivwatch.model.loss import LossMonitor
 from ivwatch.model.rating import Rating
 from ivwatch.model.screen import Screen
+from ivwatch.model.selection import sound_rows, what_is_missing
+from ivwatch.model.stepwise import Regression
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -150,16 +152,11 @@ class PowerModel:
         today.expected_wh *= loss.refinement() if loss.latched else refinement
 
     def _fit(self, learning: Learning) -> "Generator[None, None, None]":
-        from ivwatch.model.selection import sound_rows, what_is_missing
-
         yield
         rows, watts = yield from sound_rows(learning, self.screen.limit_watts)
         self.missing = what_is_missing(rows, _ROUGH_SAMPLES)
         if self.missing:
             return
-        yield
-        from ivwatch.model.stepwise import Regression
-
         yield
         regression = Regression(rows, watts)
         formula = yield from regression.run()

@@ -6,7 +6,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
-TRANSIENT = True
 SUNS, CELSIUS, WATTS, DAY = 0, 1, 2, 3
 
 

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
     from ivwatch.model.learning import Learning
 
-TRANSIENT = True
 _BRIGHTEST_SUNS, _SUNS_SPAN, _CELSIUS_SPAN = 0.55, 0.2, 5.0
 _SOUND_SHARE = 0.8  # of the good samples' yield: less is snow, shade or an outage
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
     Matrix = list[list[float]]
 
-TRANSIENT = True
 _ALWAYS = [0, 1]
 _WORTH_A_TERM = 0.95  # of the squared error without it
 _COEFFICIENT_PRIOR = 0.0003 * KELVIN_SCALE

@@ -6,11 +6,8 @@ all arithmetic goes through the kernels.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, TypeAlias
-
-    Vector: TypeAlias = Any
-
     from ivwatch.numeric import plain as kernels
+    from ivwatch.numeric.plain import Vector
 else:
     try:
         from ivwatch.numeric import vector as kernels

@@ -6,8 +6,9 @@ from array import array
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any, TypeAlias
 
-    from ivwatch.numeric import Vector
+    Vector: TypeAlias = Any
 
 NAME = "plain"
 
@@ -87,6 +88,14 @@ def argmax(x: "Vector") -> int:
 
 def argmin(x: "Vector") -> int:
     return int(x.index(min(x)))
+
+
+def first_below(x: "Vector", limit: float) -> int:
+    """The place of the first value below `limit`; the length if there is none."""
+    for place in range(len(x)):
+        if x[place] < limit:
+            return place
+    return len(x)
 
 
 def ranked(x: "Vector", rank: int) -> float:

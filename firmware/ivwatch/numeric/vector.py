@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from ivwatch.numeric import Vector
+    from ivwatch.numeric.plain import Vector
 
     np: Any
 elif sys.implementation.name == "cpython":
@@ -97,6 +97,12 @@ def argmax(x: "Vector") -> int:
 
 def argmin(x: "Vector") -> int:
     return int(np.argmin(x))
+
+
+def first_below(x: "Vector", limit: float) -> int:
+    below = x < limit
+    place = int(np.argmax(below))
+    return place if below[place] else len(x)
 
 
 def ranked(x: "Vector", rank: int) -> float:

@@ -26,7 +26,7 @@ CASES = (
 CASE_CELSIUS = 45.0
 _SWEEPS_A_DAY = 54
 _SWEEP_GAP_MS = 600_000
-_TICKS = 120
+_TICKS = 1000  # enough to hold several collections
 
 
 class SelfTest:
@@ -70,19 +70,23 @@ class SelfTest:
             "kernels": kernels.NAME,
             "float_bits": 32 if 1.0 + float("1e-10") == 1.0 else 64,
             "pointer_bits": 64 if sys.maxsize > 1 << 32 else 32,
-            "tracked_watts": app.inputs[0].watts,
+            "tracked_watts": app.inputs[0].control.watts,
             "tick_us": sorted(ticks_us)[_TICKS // 2],
             "mean_tick_us": sum(ticks_us) // _TICKS,  # with the collections of its garbage
             "registers": registers,
             "cases": self._cases,
-            "model_watts": app.recorders[0].model.expected_watts(800.0, CASE_CELSIUS),
+            "model_watts": app.inputs[0].model.expected_watts(800.0, CASE_CELSIUS),
         }
         for case in CASES:
             yield from self._diagnose(*case)
         self.results["problems"] = [
             event[4] for event in app.events.since(0) if event[3] in ("error", "fault", "storage")
         ]
-        self.results.update(heap=meter.heap, longest_step_us=meter.longest_us)
+        self.results.update(
+            heap=meter.heap,
+            longest_step_us=meter.longest_us,
+            longest_step_without_flash_us=meter.longest_without_flash_us,
+        )
 
     def _day(self, warmer: float) -> "Iterator[None]":
         for sweep in range(_SWEEPS_A_DAY):
@@ -94,7 +98,7 @@ class SelfTest:
 
     def _light(self, suns: float, celsius: float) -> None:
         for module in self._board.stages:
-            module.suns, module.celsius = suns, celsius
+            module.shine(suns, celsius)
 
     def _pass(self, duration_ms: int, idle_ms: int = 0) -> "Iterator[None]":
         until_ms = self._now_ms + duration_ms
@@ -111,7 +115,7 @@ class SelfTest:
         return wait_ms
 
     def _sweep(self) -> "Iterator[None]":
-        self._app.survey.request()
+        self._app.sweeps.request()
         yield from self._pass(2000 * len(self._board.stages))
 
     def _read_registers(self) -> "Any":
@@ -131,25 +135,30 @@ class SelfTest:
         self, name: str, series_ohm: float, shunt_ohm: float, shaded: bool
     ) -> "Iterator[None]":
         from ivwatch.diagnosis.judge import judge
-        from ivwatch.heap import with_room
 
         app, module = self._app, self._board.stages[0]
-        module.series_ohm, module.shunt_ohm, module.shaded = series_ohm, shunt_ohm, shaded
+        module.wire(series_ohm, shunt_ohm, shaded)
         yield from self._pass(3000)
         yield from self._sweep()
-        verdict = app.shelves[0].judged
+        verdict = app.inputs[0].latest.judged
         case: dict[str, Any] = {"name": name, "found": []}
 
         def timed() -> "Generator[None, None, None]":
             started_us = now_us()
-            for _ in judge(app.inputs[0].curve, app.monitors[0].baseline):
+            for _ in judge(app.inputs[0].control.curve, app.inputs[0].monitor.baseline):
                 pass
             case["diagnosis_us"] = since_us(started_us)
             yield
 
-        yield from with_room(timed())
+        # A diagnosis is timed as it runs: straight after a sweep.
+        control = app.inputs[0].control
+        sweeps, control.sweep_requested = control.sweeps, True
+        until_ms = self._now_ms + 5000
+        while (control.sweeps == sweeps or control.excursion) and self._now_ms < until_ms:
+            self._step()
+        yield from app.collector.with_room(timed())
         if verdict:
-            heading = app.shelves[0].newest.heading
+            heading = app.inputs[0].latest.newest.heading
             case.update(isc=heading.get("Isc"), voc=heading.get("Voc"), pmp=heading.get("Pmp"))
             case["found"] = sorted(k for k, found in verdict.findings.items() if found.present)
         self._cases.append(case)

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 PHOTO_AMPS, VOC, DIODE_VOLTS, SERIES_OHM, SHUNT_OHM = 9.0, 38.0, 1.55, 0.3, 400.0
 VOC_PER_KELVIN = -0.125
 SHADED_LIGHT, SHADED_SHARE = 0.5, 1 / 3
+_CODES_PER_VOLT, _CODES_PER_AMP = 80, 270  # 12 bits
+_MOST_KNOWN = 32
 
 
 class Module:
@@ -29,12 +31,22 @@ class Module:
             amps_error=0.002,
         )
         self.suns, self.celsius = 0.0, 25.0
-        self.series_ohm, self.shunt_ohm, self.shaded = SERIES_OHM, SHUNT_OHM, False
+        self._series_ohm, self._shunt_ohm, self._shaded = SERIES_OHM, SHUNT_OHM, False
         self._on, self._target = False, 50.0
         self._reading = (0.0, 0.0)
+        self._known: dict[int, tuple[float, float]] = {}
+
+    def shine(self, suns: float, celsius: float) -> None:
+        self.suns, self.celsius = suns, celsius
+        self._known.clear()
+
+    def wire(self, series_ohm: float, shunt_ohm: float, shaded: bool) -> None:
+        self._series_ohm, self._shunt_ohm, self._shaded = series_ohm, shunt_ohm, shaded
+        self._known.clear()
 
     def enable(self, on: bool) -> None:
         self._on = on
+        self._known.clear()
 
     def command(self, volts: float) -> None:
         self._target = volts
@@ -43,28 +55,40 @@ class Module:
         return self._reading
 
     def settle(self) -> None:
-        """Called between steps, so that the module's arithmetic is not timed as the firmware's."""
+        """Called between steps, so that the module's arithmetic is not timed as the firmware's.
+
+        It remembers the points around the peak, so that its garbage is not counted either.
+        """
+        if len(self._known) > _MOST_KNOWN:
+            self._known.clear()
+        code = round(self._target * _CODES_PER_VOLT)
+        if code not in self._known:
+            self._known[code] = self._solve(code / _CODES_PER_VOLT)
+        self._reading = self._known[code]
+
+    def _solve(self, volts: float) -> "tuple[float, float]":
         if self.suns < 0.02:
-            self._reading = (0.0, 0.0)
-            return
+            return 0.0, 0.0
         knee = VOC + VOC_PER_KELVIN * (self.celsius - 25) + DIODE_VOLTS * math.log(self.suns)
-        volts = self._target
         amps = self._amps(volts, knee) if self._on and volts < knee else 0.0
         if amps <= 0:
-            leak = knee / (self.shunt_ohm * PHOTO_AMPS * self.suns)
+            leak = knee / (self._shunt_ohm * PHOTO_AMPS * self.suns)
             volts, amps = knee + DIODE_VOLTS * math.log(1 - leak), 0.0
-        elif self.shaded:  # either the dim cells set the current, or their diode bypasses them
+        elif self._shaded:  # either the dim cells set the current, or their diode bypasses them
             amps = max(SHADED_LIGHT * amps, self._amps(volts / (1 - SHADED_SHARE), knee))
-        self._reading = round(volts * 80) / 80, round(amps * 270) / 270  # 12 bits
+        return (
+            round(volts * _CODES_PER_VOLT) / _CODES_PER_VOLT,
+            round(amps * _CODES_PER_AMP) / _CODES_PER_AMP,
+        )
 
     def _amps(self, volts: float, knee: float) -> float:
-        photo, ohm = PHOTO_AMPS * self.suns, self.series_ohm
+        photo, ohm = PHOTO_AMPS * self.suns, self._series_ohm
         amps = min(photo, (knee - volts) / ohm)
         for _ in range(12):  # Newton's method, from the side on which it cannot overshoot
             inner = volts + amps * ohm
             diode = photo * math.exp((inner - knee) / DIODE_VOLTS)
-            excess = photo - diode - inner / self.shunt_ohm - amps
-            amps += excess / (1 + ohm * (diode / DIODE_VOLTS + 1 / self.shunt_ohm))
+            excess = photo - diode - inner / self._shunt_ohm - amps
+            amps += excess / (1 + ohm * (diode / DIODE_VOLTS + 1 / self._shunt_ohm))
             if excess > -1e-3:
                 break
         return amps

@@ -25,13 +25,17 @@ def since_us(started_us: int) -> int:
 class Meter:
     def __init__(self) -> None:
         self.last_us = self.longest_us = 0
+        self.longest_without_flash_us = 0  # the file system's calls cannot be cut into slices
         self.heap: dict[str, int] = {}  # live bytes; CPython cannot tell
 
     def step(self, app: "App", now_ms: int) -> int:
+        saving = app.files.saving
         started_us = now_us()
         wait_ms = app.step(now_ms)
         self.last_us = since_us(started_us)
         self.longest_us = max(self.longest_us, self.last_us)
+        if not (saving or app.files.saving):
+            self.longest_without_flash_us = max(self.longest_without_flash_us, self.last_us)
         return wait_ms
 
     def weigh(self, moment: str) -> "Iterator[None]":

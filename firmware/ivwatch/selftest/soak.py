@@ -5,7 +5,7 @@ import math
 import struct
 
 from ivwatch import start
-from ivwatch.selftest.board import SERIES_OHM, StandInBoard
+from ivwatch.selftest.board import SERIES_OHM, SHUNT_OHM, StandInBoard
 from ivwatch.selftest.meter import Meter
 
 TYPE_CHECKING = False
@@ -17,8 +17,8 @@ _READS, _REGISTERS = 14, 125  # the whole map
 
 
 class Soak:
-    def __init__(self, state_folder: str, learning_days: int) -> None:
-        self._board = StandInBoard(1, state_folder)
+    def __init__(self, state_folder: str, learning_days: int, inputs: int = 1) -> None:
+        self._board = StandInBoard(inputs, state_folder)
         self._app = start(self._board)
         self._app.settings.update({"control_period_ms": 5000, "learning_days": learning_days})
         self._ticks_ms = _TICKS_MASK - 700 * _MINUTE_MS  # the first wrap falls near the first noon
@@ -27,15 +27,16 @@ class Soak:
 
     def advance(self) -> "dict[str, Any]":
         """One day. Each fourth has shade in the morning, and each ninth a bad joint from noon."""
-        module, events = self._board.stages[0], self._app.events
+        events = self._app.events
         self._days = day = self._days + 1
         unanswered, problems = 0, []
         for minute in range(1440):
             height = max(math.sin(math.pi * (minute - 360) / 720), 0.0)
-            module.suns = height * (0.95 + 0.05 * math.sin(minute / 37 + day))
-            module.celsius = 12 + day % 7 + 28 * module.suns
-            module.shaded = day % 4 == 0 and 500 < minute < 640
-            module.series_ohm = SERIES_OHM * (2 if day % 9 == 0 and minute > 720 else 1)
+            suns = height * (0.95 + 0.05 * math.sin(minute / 37 + day))
+            joint = 2 if day % 9 == 0 and minute > 720 else 1
+            for module in self._board.stages:
+                module.shine(suns, 12 + day % 7 + 28 * suns)
+                module.wire(joint * SERIES_OHM, SHUNT_OHM, day % 4 == 0 and 500 < minute < 640)
             logged = events.count
             unanswered += not self._poll(40_000 + minute % _READS * _REGISTERS)
             problems += [e[4] for e in events.since(logged) if e[3] in ("error", "fault")]
@@ -59,9 +60,9 @@ class Soak:
         return len(wire.reply) == 5 + 2 * _REGISTERS and not crc16(wire.reply)
 
     def _run(self, duration_ms: int) -> None:
-        module = self._board.stages[0]
         while duration_ms > 0:
-            module.settle()
+            for module in self._board.stages:
+                module.settle()
             wait_ms = self._meter.step(self._app, self._ticks_ms)
             duration_ms -= wait_ms
             self._wraps += self._ticks_ms + wait_ms > _TICKS_MASK

@@ -1,1 +1,1 @@
-"""Settings and the event log."""
+"""Settings, the event log, and the files that state is kept in."""

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from ivwatch.curve.buffer import Curve
     from ivwatch.diagnosis.verdict import Verdict
+    from ivwatch.inputs.input import Input
 
 
 class Rig:
@@ -20,11 +21,11 @@ class Rig:
         self.converters = [Converter(Source(), design) for _ in range(design["inputs"])]
         self.board = VirtualBoard(self.converters, design, Noise(unpack(design["noise"])))
         self.app = App(self.board, Settings(settings))
-        self.app.survey.listeners.append(self._record)
+        self.app.sweeps.listeners.append(self._record)
         self.now_ms = self._start_ms = self._due_ms = start_ms
         self._tick_offset: int = design["first_tick_ms"] - start_ms
         self._sweeps: list[dict[str, Any]] = []
-        self._events_sent = self.app.events.count - len(self.app.keeper.notes)  # not the boot
+        self._events_sent = self.app.events.count - len(self.app.files.notes)  # not the boot
         self._power_limits = list(design["power_limits"])
 
     def run(self, frames: "list[list[list[Any]]]", until_ms: int) -> "dict[str, Any]":
@@ -70,28 +71,7 @@ class Rig:
         self._due_ms = min(self._due_ms, self.now_ms + 1)
 
     def summary(self) -> "list[dict[str, Any]]":
-        app = self.app
-        return [
-            {
-                "state": source.state,
-                "sweeps": source.sweeps,
-                "scans": source.scans,
-                "metered_wh": source.energy.wh,
-                "commissioned": monitor.baseline is not None,
-                "alarms": monitor.alarms.as_list(),
-                "model": recorder.status(),
-                "dark": self._dark(index),
-            }
-            for index, (source, monitor, recorder) in enumerate(
-                zip(app.inputs, app.monitors, app.recorders)
-            )
-        ]
-
-    def _dark(self, index: int) -> "dict[str, Any] | None":
-        night = self.app.nights.get(index)
-        if night is None:
-            return None
-        return dict(night.latest, mode=night.mode, note=night.note, changes=night.changes)
+        return [_summary(each) for each in self.app.inputs]
 
     def _record(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
         sweep = verdict.as_dict()
@@ -99,3 +79,17 @@ class Rig:
         sweep["v"] = [curve.v[k] for k in range(curve.count)]
         sweep["i"] = [curve.i[k] for k in range(curve.count)]
         self._sweeps.append(sweep)
+
+
+def _summary(each: "Input") -> "dict[str, Any]":
+    control, dark = each.control, each.dark
+    return {
+        "state": control.state,
+        "sweeps": control.sweeps,
+        "scans": control.scans,
+        "metered_wh": control.energy.wh,
+        "commissioned": each.monitor.baseline is not None,
+        "alarms": each.monitor.alarms.as_list(),
+        "model": each.sampler.status(),
+        "dark": dark and dict(dark.latest, mode=dark.mode, note=dark.note, changes=dark.changes),
+    }

@@ -13,14 +13,14 @@ class Worker:
         self.subject: Any = None
 
     def call(self, method: str, arguments: "list[Any]") -> "Any":
-        if method == "open_desk":
-            from ivwatch_sim.target.desk import Desk
+        if method == "open_file_diagnosis":
+            from ivwatch_sim.target.file_diagnosis import FileDiagnosis
 
-            self.subject = Desk()
-        elif method == "open_logbook":
-            from ivwatch_sim.target.logbook import Logbook
+            self.subject = FileDiagnosis()
+        elif method == "open_file_model":
+            from ivwatch_sim.target.file_model import FileModel
 
-            self.subject = Logbook(*arguments)
+            self.subject = FileModel(*arguments)
         elif method == "open_plant":
             from ivwatch_sim.target.plant import Plant
 

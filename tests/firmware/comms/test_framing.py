@@ -116,7 +116,7 @@ def test_a_transmitter_that_hangs_or_raises_does_not_hold_the_bus(wired):
 
 
 def test_an_exception_behind_a_register_is_a_device_failure_and_tracking_goes_on(wired):
-    wired.app.inputs[0].energy.reported_wh = lambda: 1 / 0
+    wired.app.inputs[0].control.energy.reported_wh = lambda: 1 / 0
     assert wired.hear(read_request(40_070, 30)) == frame(1, 0x83, 4)
     wired.run(3)
     assert "ZeroDivisionError" in wired.events("error")[0] and wired.efficiency(5) > 0.99
@@ -125,7 +125,7 @@ def test_an_exception_behind_a_register_is_a_device_failure_and_tracking_goes_on
 def test_replies_start_within_a_control_period_during_sweeps_and_diagnosis():
     wired = Wired(sweep_interval_s=10, commissioning_sweeps=10)
     during = {"sweep": 0, "diagnosis": 0}
-    while not wired.app.monitors[0].baseline:
+    while not wired.app.inputs[0].monitor.baseline:
         state = "diagnosis" if wired.input.curve_ready else wired.input.state
         during[state] = during.get(state, 0) + 1
         assert wired.hear(MARK, ms=6) == SUNS

@@ -14,7 +14,8 @@ from ivwatch.curve import buffer
 from ivwatch.curve.buffer import SWEEP_POINTS
 from ivwatch.diagnosis.alarms import SWEEPS_TO_LATCH
 from ivwatch.diagnosis.modes import RULES
-from ivwatch.store import diary, events
+from ivwatch.inputs import energy_history
+from ivwatch.store import events
 from ivwatch_sim.physics.array import NO_OUTPUT
 from ivwatch_tools.device.readout import Readout
 from ivwatch_tools.device.sunspec import generated_files, vendor_model
@@ -32,7 +33,7 @@ def test_the_generated_files_are_in_step_with_the_table():
 
 def test_the_table_is_in_step_with_the_firmware():
     assert set(ALARMS) == set(SWEEPS_TO_LATCH)
-    assert (EVENTS, POINTS, DAYS) == (events.CAPACITY, SWEEP_POINTS, diary.DAYS)
+    assert (EVENTS, POINTS, DAYS) == (events.CAPACITY, SWEEP_POINTS, energy_history.DAYS)
     assert DARK_POINTS == buffer.DARK_POINTS and set(MODES[2:]) == set(RULES)
 
 

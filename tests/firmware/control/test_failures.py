@@ -16,6 +16,9 @@ def fail(*_):
     raise OSError("bus stuck")
 
 
+STUCK = f"control/test_failures.py:{fail.__code__.co_firstlineno + 1} OSError: bus stuck"
+
+
 @pytest.mark.parametrize(
     ("reading", "why"),
     [
@@ -29,7 +32,7 @@ def fail(*_):
         (lambda v, i: (0.0, i), "does not follow"),
         (lambda v, i: (VOC, i), "does not follow"),
         (lambda v, i: (v, 0.8 * ISC), "current is read at open circuit"),
-        (fail, "exception in control: OSError: bus stuck"),
+        (fail, "exception in control: " + STUCK),
     ],
 )
 def test_a_broken_reading_disables_the_stage_says_why_and_recovers(reading, why):
@@ -74,7 +77,7 @@ def test_the_watchdog_is_fed_only_by_a_healthy_control_step():
     stand.stage.read = fail
     stand.run(0.1)
     assert feeds_in(stand, 30) == 0
-    assert stand.app.inputs[1].state == "track"
+    assert stand.app.inputs[1].control.state == "track"
     del stand.stage.read
     assert feeds_in(stand, 1) > 0
 
@@ -84,7 +87,7 @@ def test_a_stage_that_cannot_be_switched_off_starves_the_watchdog():
     stand.stage.enable = stand.stage.command = fail
     stand.run(0.1)
     assert feeds_in(stand, 30) == 0
-    assert stand.events("error") == ["OSError: bus stuck"]
+    assert stand.events("error") == [STUCK]
 
 
 def test_an_exception_in_the_tracker_disables_the_stage():
@@ -96,11 +99,11 @@ def test_an_exception_in_the_tracker_disables_the_stage():
 
 def test_an_exception_in_diagnosis_or_any_other_task_never_stops_tracking():
     stand = running(sweep_interval_s=60)
-    monitor = stand.app.monitors[0]
+    monitor = stand.app.inputs[0].monitor
     monitor.examine = fail
     stand.app.tasks.insert(0, fail)
     assert stand.efficiency(200) > 0.995 and feeds_in(stand, 5) >= 50
-    assert stand.events("error") == ["OSError: bus stuck"] and stand.verdicts == []
+    assert stand.events("error") == [STUCK] and stand.verdicts == []
     del monitor.examine
     stand.run(60)
     assert len(stand.verdicts) == 1

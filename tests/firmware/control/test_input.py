@@ -71,7 +71,7 @@ def test_four_inputs_are_each_swept_but_never_together():
     stand.run(29)
     for _ in range(300):
         stand.run(0.02)
-        assert sum(source.state == "sweep" for source in stand.app.inputs) <= 1
+        assert sum(each.control.state == "sweep" for each in stand.app.inputs) <= 1
     assert [verdict["input"] for verdict in stand.verdicts] == [1, 2, 3, 4]
 
 

@@ -51,7 +51,7 @@ def watch_current(board):
     ("fault", "mode"), [(CRACKS, "cracks"), (RIBBONS, "circuit"), (PID, "pid")]
 )
 def test_damage_is_named_and_sized_and_alarms_on_the_second_night(board, fault, mode):
-    alarms = board.rig.app.monitors[0].alarms
+    alarms = board.rig.app.inputs[0].monitor.alarms
     board.day_and_night(state(fault))
     assert board.night.mode == mode and "damage" not in alarms.active
     board.day_and_night(state(fault))
@@ -60,7 +60,7 @@ def test_damage_is_named_and_sized_and_alarms_on_the_second_night(board, fault, 
     assert alarms.active["damage"]["power_loss_pct"] == pytest.approx(true_loss, rel=0.25)
     board.day_and_night(state(fault))
     assert mode == "pid" or "pid" not in alarms.active
-    board.rig.app.relearn(0)
+    board.rig.app.sweeps.relearn(0)
     assert (board.night.mode, board.night.reference) == ("undefined", None)
     assert "damage" not in alarms.active and not events(board, "error")
 
@@ -197,4 +197,4 @@ def test_other_boards_load_none_of_it():
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=tests, text=True).split()
     words = ("dark", "night", "reversible", "modes")
     assert [n for n in loaded if n.startswith("ivwatch.") and any(w in n for w in words)] == []
-    assert "ivwatch.survey" in loaded
+    assert "ivwatch.inputs.sweep_schedule" in loaded

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ivwatch.diagnosis.siblings import Siblings
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from support.curves import (
     commissioned,
     curve,

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ivwatch.diagnosis.verdict import FAULTS
 from ivwatch_sim.runtimes import launch, pack
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from support.curves import commissioned, curve, named, points, shaded_points, sound_conditions
 
 KINDS = [
@@ -63,7 +63,7 @@ def test_nothing_offered_to_commissioning_raises(offers):
 def test_no_array_of_floats_raises_in_any_runtime(runtime):
     """MicroPython raises where NumPy only warns, and its ulab is another implementation."""
     with launch(runtime) as interpreter:
-        interpreter.call("open_desk")
+        interpreter.call("open_file_diagnosis")
         interpreter.call("learn", [[pack(v), pack(i), 900, 40, None] for v, i in SOUND])
         assert interpreter.call("commission") == len(SOUND)
 

@@ -89,8 +89,8 @@ def test_relearning_after_a_repair_accepts_the_array_as_it_now_is():
 
     def meddle(rig, hours):
         if hours > 96 and not done:
-            done.append(set(rig.app.monitors[0].alarms.active))
-            rig.app.relearn(0)
+            done.append(set(rig.app.inputs[0].monitor.alarms.active))
+            rig.app.sweeps.relearn(0)
 
     longer_cable = {"kind": "series_resistance", "start_h": 48.0, "ohms": 3.0}
     result, model = run(end_h=190.0, fault=[longer_cable], meddle=meddle)

@@ -25,6 +25,7 @@ def test_the_twins_agree(x, random):
     calls = {
         "affine": (x, 2.5, -1.0),
         "at_least": (x, 0.5),
+        "first_below": (x, 0.5),
         "block_mean": (x, 3),
         "interpolate": (sorted(x), rising, y),
         "log": (y,),

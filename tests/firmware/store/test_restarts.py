@@ -31,13 +31,13 @@ def test_settings_baseline_alarms_history_and_events_survive_a_restart(tmp_path)
     wired.jump(table(shaded=3))
     wired.run(3700)
     before = Readout(wired.device)
-    baseline = json.dumps(wired.app.monitors[0].stored_baseline)
+    baseline = json.dumps(wired.app.inputs[0].monitor.stored_baseline)
 
     wired = boot(tmp_path, NO_OUTPUT)
     after = Readout(wired.device)
     status = after.status()
     assert (status["name"], status["unit"], status["power_limit_w"]) == ("Süd", 7, 5000)
-    assert json.dumps(wired.app.monitors[0].stored_baseline) == baseline
+    assert json.dumps(wired.app.inputs[0].monitor.stored_baseline) == baseline
     assert [alarm["fault"] for alarm in status["inputs"][0]["alarms"]] == ["shading"]
     assert after.history(0)[-1]["lost_wh"] > 0 and after.history(0)[-1]["energy_wh"] > 300
     assert [event["kind"] for event in after.events()[-3:]] == ["commissioned", "alarm", "boot"]
@@ -78,13 +78,13 @@ def test_f13_a_save_waits_for_a_frame_and_for_a_sweep(tmp_path, monkeypatch):
     monkeypatch.setattr(state, "saving", lambda path, _: saves.append(Path(path).name) or iter(()))
     request = read_request(40_000, 2)
     wired.hear(request[:1], ms=2)
-    wired.app.change_setting("name", "a")
+    wired.app.configuration.change("name", "a")
     for byte in request[1:]:
         assert wired.hear(bytes([byte]), ms=2) == b"" and saves == []
     assert wired.hear(b"", ms=1200) and saves == ["settings.bin"]
 
     wired.run_until("sweep")
-    wired.app.keeper.changed("settings", urgent=True)
+    wired.app.configuration.file.changed(urgent=True)
     wired.run(0.3)
     assert wired.input.state == "sweep" and len(saves) == 1
     wired.run(1)
@@ -94,7 +94,7 @@ def test_f13_a_save_waits_for_a_frame_and_for_a_sweep(tmp_path, monkeypatch):
 def test_damaged_state_falls_back_and_raises_an_event(tmp_path):
     wired = boot(tmp_path)
     for name in ("first", "second"):
-        wired.app.change_setting("name", name)
+        wired.app.configuration.change("name", name)
         wired.run(11)
     (tmp_path / "settings.bin").write_bytes(b"IVW\x01" + bytes(20))
     wired = boot(tmp_path)
@@ -107,7 +107,7 @@ def test_a_newer_format_is_never_overwritten(tmp_path):
     for name in ("settings", "counters", "events", "input1", "model1"):
         (tmp_path / f"{name}.bin").write_bytes(newer)
     wired = boot(tmp_path, control_period_ms=1000)
-    wired.app.change_setting("name", "x")
+    wired.app.configuration.change("name", "x")
     assert wired.efficiency(4000) > 0.99 and len(wired.events("storage")) == 5
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [newer] * 5
 
@@ -122,8 +122,8 @@ def test_a_format_1_board_opens_whole(tmp_path):
     assert first["alarms"][0]["size"]["added_ohms"] == pytest.approx(2.5, rel=0.05)
     assert (second["alarms"], second["commissioning_pct"]) == ([], 100)
     assert second["energy_wh"] > 120_000 and len(readout.history(1)) == 6
-    assert wired.app.recorders[1].model.status()["watts_at_stc"] == pytest.approx(3000, rel=0.01)
-    assert len(wired.app.survey.siblings.stored) == 2 and len(readout.events()) > 8
+    assert wired.app.inputs[1].model.status()["watts_at_stc"] == pytest.approx(3000, rel=0.01)
+    assert len(wired.app.sweeps.siblings.stored) == 2 and len(readout.events()) > 8
 
 
 def test_f15_on_littlefs_a_power_cut_at_every_write_leaves_the_old_state_or_the_new(micropython):

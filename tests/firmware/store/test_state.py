@@ -7,7 +7,7 @@ import pytest
 from ivwatch.model.power import PowerModel
 from ivwatch.store import state
 from ivwatch_sim.runtimes import pack
-from ivwatch_sim.target.logbook import Logbook
+from ivwatch_sim.target.file_model import FileModel
 from ivwatch_tools.bench.model.simulated import pvlib_log
 
 FORMAT_1 = Path(__file__).with_name("aged-model-format-1.bin")
@@ -34,15 +34,15 @@ def test_a_restart_changes_no_later_result(path, restart_day):
     days = pvlib_log(40).to_numpy().reshape(40, 96, -1)
     results = []
     for restart in (None, restart_day):
-        logbook, lines = Logbook(14), []
+        file_model, lines = FileModel(14), []
         for number, rows in enumerate(days):
-            logbook.add(pack(rows[:12]))
+            file_model.add(pack(rows[:12]))
             if number == restart:
-                state.save(path, logbook.model)
-                logbook.model, _ = loaded(path)
-            logbook.add(pack(rows[12:]))
-            lines.append(logbook.end_day(1))
-        results.append((lines, logbook.status()))
+                state.save(path, file_model.model)
+                file_model.model, _ = loaded(path)
+            file_model.add(pack(rows[12:]))
+            lines.append(file_model.end_day(1))
+        results.append((lines, file_model.status()))
     assert results[0] == results[1] and results[0][1]["phase"] == "ready"
 
 

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from ivwatch_sim.runtimes.base import FIRMWARE
 from ivwatch_tools.image import prompt
 from ivwatch_tools.image.boards import board_image, shipped_boards
 from ivwatch_tools.image.install import install
@@ -115,7 +116,35 @@ def test_bad_input_is_named(ivwatch, own_board, tmp_path):
 def test_out_replaces_an_earlier_image_whole(ivwatch, tmp_path):
     for options in (["--readable"], []):
         assert ivwatch("flash", "--board", "pico2_boost", "--out", tmp_path, *options).code == 0
-    assert files(tmp_path) == board_image("pico2_boost")
+        assert files(tmp_path) == board_image("pico2_boost")
+        (tmp_path / "ivwatch/of_an_earlier_version.mpy").write_bytes(b"M")
+
+
+def test_an_image_holds_the_sources_own_modules():
+    sources = {path.relative_to(FIRMWARE.parent) for path in FIRMWARE.rglob("*.py")}
+    image = {name for name in board_image("pico2_boost") if name.startswith("ivwatch/")}
+    assert image == {path.with_suffix(".mpy").as_posix() for path in sources}
+
+
+def line_of(text, name):
+    lines = (FIRMWARE / name).read_text().splitlines()
+    (number,) = [number for number, line in enumerate(lines, 1) if text in line]
+    return number
+
+
+def test_an_exception_on_a_flashed_board_names_its_file_and_line(ivwatch, plug_in, own_board):
+    own_board.write_text(own_board.read_text().replace("return 50\n", "return None\n"))
+    board = plug_in()
+    assert ivwatch("flash", "--board", own_board, "--port", board.port, "--json").json[0]["running"]
+    with prompt.connected(board.port) as attached:
+        attached.run("import board, ivwatch\napp = ivwatch.start(board.Board())\napp.step(0)")
+        logged = attached.value("app.events.since(0)[-1][4]")
+        traceback = attached.run(
+            "try:\n    app.budget.update(False)\nexcept TypeError as e:\n    sys.print_exception(e)"
+        )
+    line = line_of("< bus <= limits.bus_taper_volts", "control/budget.py")
+    assert logged.startswith(f"exception in control: control/budget.py:{line} TypeError")
+    assert f'File "ivwatch/control/budget.py", line {line}, in update' in traceback
 
 
 @pytest.mark.parametrize("path", package_lists(), ids=["firmware", *shipped_boards()])

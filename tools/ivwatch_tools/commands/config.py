@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ivwatch.comms.answers import parse_value
 from ivwatch.comms.commands import SETTINGS
+from ivwatch.comms.console_commands import parse_value
 from ivwatch.comms.table import WRITABLE
 from ivwatch.store.settings import check
 from ivwatch_sim.errors import InputError

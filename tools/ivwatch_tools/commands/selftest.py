@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import Any
 
-from ivwatch.app import MOST_INPUTS
+from ivwatch.hardware import MOST_INPUTS
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.runtimes import RUNTIMES, unix
 from ivwatch_tools.options.common import PROMPT_PORT_HELP
@@ -21,6 +21,12 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--installed", action="store_true", help="test the board's own copy, such as a frozen one"
     )
+    parser.add_argument(
+        "--soak",
+        type=whole(1, 366),
+        metavar="DAYS",
+        help="instead, live through this many simulated days while polled, and watch the heap",
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -28,6 +34,8 @@ def run(arguments: Namespace) -> int:
     from ivwatch_tools.selftest.running import on_board, on_runtime
 
     inputs, plain = arguments.inputs, arguments.plain
+    if arguments.soak:
+        return _soak(arguments)
     if arguments.port:
         results = on_board(arguments.port, inputs, plain, arguments.installed)
     elif arguments.installed:
@@ -45,6 +53,7 @@ def run(arguments: Namespace) -> int:
         "tick_us": results["tick_us"],
         "diagnosis_us": max(case["diagnosis_us"] for case in results["cases"]),
         "longest_step_us": results["longest_step_us"],
+        "longest_step_without_flash_us": results["longest_step_without_flash_us"],
         **{key: results[key] for key in ("mean_tick_us", "kernels", "float_bits", "pointer_bits")},
         "checks": [asdict(check) for check in done],
     }
@@ -53,6 +62,31 @@ def run(arguments: Namespace) -> int:
     else:
         print_table(["ok" if c.passed else "FAILED", c.name, c.found] for c in done)
         _print_figures(summary)
+    return 0
+
+
+def _soak(arguments: Namespace) -> int:
+    from ivwatch_tools.selftest.running import soak_on_board
+
+    if not arguments.port:
+        raise InputError(
+            "--soak needs --port; 'ivwatch bench speed' soaks the firmware on this computer"
+        )
+    days = soak_on_board(
+        arguments.port, arguments.soak, arguments.inputs, arguments.plain, arguments.installed
+    )
+    problems = [problem for day in days for problem in day["problems"]]
+    unanswered = sum(day["unanswered"] for day in days)
+    heap = [day["live_heap_bytes"] for day in days]
+    passed = not (problems or unanswered)
+    if arguments.json:
+        longest_us = max(day["longest_step_us"] for day in days)
+        figures = {"live_heap_bytes": max(heap), "longest_step_us": longest_us}
+        print_json({"passed": passed, **figures, "days": days})
+    else:
+        print("Live KiB by day:", *(f"{size / 1024:.0f}" for size in heap))
+        print(f"{unanswered} polls went unanswered. Errors: {'; '.join(problems) or 'none'}.")
+        print("Passed." if passed else "FAILED.")
     return 0
 
 
@@ -65,6 +99,7 @@ def _print_figures(summary: dict[str, Any]) -> None:
             ["tracking step", "{tick_us} us; {mean_tick_us} on average".format(**summary)],
             ["diagnosis", f"{summary['diagnosis_us']} us"],
             ["longest step", f"{summary['longest_step_us']} us"],
+            ["the same, outside saves", f"{summary['longest_step_without_flash_us']} us"],
         ]
     )
     print("Passed." if summary["passed"] else "FAILED.")

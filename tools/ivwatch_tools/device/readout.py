@@ -8,7 +8,7 @@ from ivwatch.clock import EARLIEST_S
 from ivwatch.comms.table import EVENTS, FAULT_POINTS
 from ivwatch.diagnosis.advice import ADVICE, describe
 from ivwatch.diagnosis.modes import evidence
-from ivwatch.night import POINTS
+from ivwatch.inputs.dark_iv import POINTS
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.terminal import NoAnswer
 

@@ -11,7 +11,7 @@ from ivwatch.curve.dark import DarkCurve
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.verdict import SHADING
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.readers import Record
 
 Floats = NDArray[np.float64]

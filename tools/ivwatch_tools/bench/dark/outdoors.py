@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivwatch.night import Night
+from ivwatch.inputs.dark_iv import DarkIV
 from ivwatch_sim.design import BoardOptions, Sensors, board_design
 from ivwatch_sim.frames import HOUR_MS, Frame
 from ivwatch_sim.physics.array import NO_OUTPUT, Array, ArrayState, IVTable
@@ -28,7 +28,9 @@ class Outdoors:
         fitted = Sensors(irradiance=sensors, temperature=sensors)
         design = board_design(module.voc, module.isc, options, fitted, seed=seed)
         self.rig = Rig(design | {"state_folder": state_folder}, _SETTINGS, 0)
-        self.night: Night = self.rig.app.nights[0]
+        dark = self.rig.app.inputs[0].dark
+        assert dark
+        self.night: DarkIV = dark
         self.reach(0, 0.0, 10.0, NO_OUTPUT)
 
     def commission(self) -> None:

@@ -15,7 +15,7 @@ from ivwatch.curve.buffer import Curve
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.bench.circuit import size_for_loss
 from ivwatch_tools.bench.diagnosis.cracks import UNDAMAGED, stressed_modules
 from ivwatch_tools.bench.diagnosis.fault_injection import (

@@ -15,7 +15,7 @@ from ivwatch_sim.physics.modules import module_type
 from ivwatch_sim.physics.weather import Site, Weather, conditions
 from ivwatch_sim.scenario import SHIPPED, Scenario, load
 from ivwatch_sim.simulation import simulate
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.readers.log_headings import IRRADIANCE, MODULE, POWER
 from ivwatch_tools.readers.power_log import QUANTITIES
 

@@ -38,7 +38,9 @@ def run_tracker(run: Run, tracker: Tracker = (OURS, 0), **settings: Any) -> Resu
 
     def fit_baseline() -> None:
         app = runtime.worker.subject.app
-        app.inputs[0].tracker = BASELINES[name](app.inputs[0].envelope, app.settings)
+        app.inputs[0].control.tracker = BASELINES[name](
+            app.inputs[0].control.envelope, app.settings
+        )
 
     settings |= {"step_permille": step, "sweep_interval_s": 0}
     return run_frames(runtime, run.frames, run.design, settings, prepare=fit_baseline)

@@ -11,7 +11,7 @@ from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch.diagnosis.verdict import PID, SERIES_RESISTANCE, SHADING
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.bench.data import measured_curves
 from ivwatch_tools.bench.speed.scikit_fuzzy import in_scikit_fuzzy
 

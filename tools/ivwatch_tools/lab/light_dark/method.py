@@ -6,7 +6,7 @@ from typing import Any
 from ivwatch.curve.condition import UnusableCurve
 from ivwatch.diagnosis.light_dark import Pair, changes, measure
 from ivwatch.diagnosis.modes import evidence, name_mode
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.lab.curves import dark_of, light_of, refusal
 from ivwatch_tools.readers import Record
 

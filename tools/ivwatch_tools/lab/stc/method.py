@@ -11,7 +11,7 @@ from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.translate import stc_shift
 from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
 from ivwatch.model.rating import LEAST_IRRADIANCE
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.lab.curves import Floats, light_of, refusal
 from ivwatch_tools.lab.stc.instruments import CARULLO, INPUTS, Instruments, Uncertainty
 from ivwatch_tools.readers import Record

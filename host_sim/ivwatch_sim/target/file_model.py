@@ -4,7 +4,7 @@ import math
 
 from ivwatch.model.power import LEARNING, PowerModel
 from ivwatch.model.sample import SAMPLE_S, Averager, module_temperature
-from ivwatch_sim.target.desk import finish
+from ivwatch_sim.target.slices import finish
 from ivwatch_sim.target.source import unpack
 
 TYPE_CHECKING = False
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _WIDTH = 6
 
 
-class Logbook:
+class FileModel:
     def __init__(self, learn_days: int) -> None:
         self.model = PowerModel()
         self._learn_days = learn_days

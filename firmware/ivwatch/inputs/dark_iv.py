@@ -3,23 +3,30 @@
 import math
 from array import array
 
-from ivwatch.control.input import SLEEP
+from ivwatch.control.controller import SLEEP
+from ivwatch.control.dark_sweep import READINGS, dark_sweep
+from ivwatch.curve.dark import DarkCurve
 from ivwatch.diagnosis.alarms import DAMAGE
 from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
 from ivwatch.diagnosis.judge import plausible_sensors
+from ivwatch.diagnosis.light_dark import Pair, changes, measure
+from ivwatch.diagnosis.modes import evidence, name_mode
 from ivwatch.diagnosis.verdict import PID, SHADING, YES
 from ivwatch.hardware import read_sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import Any
 
-    from ivwatch.app import App
-    from ivwatch.control.reversible import ReversibleInput
+    from ivwatch.clock import Clock
+    from ivwatch.control.reversible import ReversibleController
     from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.monitor import Monitor
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
+    from ivwatch.store.files import StateFile
+    from ivwatch.store.settings import Settings
 
 _COOLING_S, _RETRY_S, _TRIES = 7200, 1800, 6
 _CELL_VOLTS, _USUAL_CELSIUS = 0.635, 45.0
@@ -40,12 +47,20 @@ POINTS = {
 }
 
 
-class Night:
+class DarkIV:
     STATE = ("reference", "latest", "changes", "mode", "taken_at_s", "curve", "first_curve")
 
-    def __init__(self, app: "App", board: "Board", index: int) -> None:
-        self._app, self._board, self._index = app, board, index
-        self._source: ReversibleInput = app.inputs[index]  # type: ignore[assignment]
+    def __init__(
+        self,
+        control: "ReversibleController",
+        monitor: "Monitor",
+        board: "Board",
+        settings: "Settings",
+        clock: "Clock",
+        notify: "Callable[[str, str], None]",
+    ) -> None:
+        self._control, self._monitor, self._board = control, monitor, board
+        self._settings, self._clock, self._notify = settings, clock, notify
         self._work: Generator[bool, None, None] | None = None
         self._lit_at_s = self._tries = 0
         self.note: str | None = None  # why the last try gave no result
@@ -53,7 +68,9 @@ class Night:
         self._shaded, self._likely_cells = False, 0
         self._amps_sum = self._suns_sum = 0.0
         self.forget()
-        app.keeper.keep(f"dark{index + 1}", self, 0)
+
+    def keep_in(self, file: "StateFile", alarms_file: "StateFile") -> None:
+        self._file, self._alarms_file = file, alarms_file
 
     def forget(self) -> None:
         """The next night's pair becomes the reference."""
@@ -68,7 +85,7 @@ class Night:
         self._work = None
         self._start_day()
         self.forget()
-        self._app.keeper.changed(f"dark{self._index + 1}")
+        self._file.changed()
 
     def hear(self, curve: "Curve", verdict: "Verdict") -> None:
         """Keep the day's strongest curve, which passing shade has spared."""
@@ -114,6 +131,9 @@ class Night:
             values[point], values[change_point] = value, change
         return values
 
+    def evidence(self) -> "list[str]":
+        return evidence(self.changes) if self.changes else []
+
     def point(self, place: int) -> "dict[str, Any]":
         values = {}
         for names, curve in ((("V", "A"), self.curve), (("V0", "A0"), self.first_curve)):
@@ -125,8 +145,8 @@ class Night:
         self._light, self._tries, self._amps_sum, self._suns_sum = None, 0, 0.0, 0.0
 
     def _is_due(self) -> bool:
-        now_s, source = self._app.clock.uptime_s, self._source
-        if not self._light or source.state != SLEEP:
+        now_s, control = self._clock.uptime_s, self._control
+        if not self._light or control.state != SLEEP:
             self._lit_at_s = now_s
             return False
         return (
@@ -135,73 +155,63 @@ class Night:
 
     def _examine(self) -> "Generator[bool, None, None]":
         self._tries += 1
-        app, light = self._app, self._light
+        light = self._light
         assert light
-        cells = app.settings.cells or (self.reference or {}).get("cells", self._likely_cells)
+        cells = self._settings.cells or (self.reference or {}).get("cells", self._likely_cells)
         if self.reference and cells != self.reference["cells"]:
             self.forget()
-        if not self.reference and (self._shaded or not app.monitors[self._index].baseline):
+        if not self.reference and (self._shaded or not self._monitor.baseline):
             self.note = "waiting for commissioning and an unshaded day"
             return
-        from ivwatch.control.dark_sweep import dark_sweep
-
-        source, limits = self._source, self._source.limits.reverse
+        control, limits = self._control, self._control.limits.reverse
         assert limits
         one_sun = self._amps_sum / self._suns_sum if self._suns_sum else None
         amps = self.reference["amps"] if self.reference else one_sun or light[0]
-        stage: Any = self._board.stages[self._index]
-        source.feed(dark_sweep(stage, limits, cells, _HEADROOM * max(amps, light[0]), light[1]))
-        while source.feeding:
+        stage: Any = control.stage
+        control.feed(dark_sweep(stage, limits, cells, _HEADROOM * max(amps, light[0]), light[1]))
+        while control.feeding:
             yield False
-        points, source.fed = source.fed, None
+        points, control.fed = control.fed, None
         try:
             if not isinstance(points, list):
-                raise ValueError(str(points or source.fault))
+                raise ValueError(str(points or control.fault))
             for _ in self._judge(points, cells, amps, one_sun):
                 yield True
         except ValueError as problem:
             if self.note != str(problem):
-                app.log("dark", str(problem), self._index)
+                self._notify("dark", str(problem))
             self.note = str(problem)
             return
         self.note = None
         self._start_day()
-        app.keeper.changed(f"dark{self._index + 1}")
+        self._file.changed()
 
     def _judge(
         self, points: "list[tuple[float, float]]", cells: int, amps: float, one_sun: "float | None"
     ) -> "Generator[None, None, None]":
-        from ivwatch.control.dark_sweep import READINGS
-        from ivwatch.curve.dark import DarkCurve
-
         yield
-        from ivwatch.diagnosis.light_dark import Pair, changes, measure
-
-        assert self._light and self._source.limits.reverse
-        amps_error = self._source.limits.reverse.amps_error / math.sqrt(READINGS)
+        assert self._light and self._control.limits.reverse
+        amps_error = self._control.limits.reverse.amps_error / math.sqrt(READINGS)
         pair = Pair(self._light, DarkCurve(points, amps_error))
         pair.same_temperature, pair.scaled_isc = False, one_sun
         pair.dark_celsius, pair.slack_kelvin = self._celsius()
         yield
         found = yield from measure(pair, cells, amps, self.reference)
         yield
-        from ivwatch.diagnosis.modes import name_mode
-
-        yield
-        self.latest, self.taken_at_s = found, self._app.clock.now_s()
+        self.latest, self.taken_at_s = found, self._clock.now_s()
         self.curve = array("f", [x for xy in zip(pair.standard.v, pair.standard.i) for x in xy])
         if self.reference is None:
             self.reference, self.first_curve, self.mode = found, self.curve, "none"
-            self._app.log("dark", "the reference is taken", self._index)
+            self._notify("dark", "the reference is taken")
             return
         self.changes = changes(self.reference, found)
         self.mode = name_mode(self.changes)[0]
         size = {"power_loss_pct": -100 * (self.changes["pmax"] or 0.0)}
-        monitor = self._app.monitors[self._index]
+        monitor = self._monitor
         monitor.alarms.vote(DAMAGE, self.mode != "none", size, self.mode)
         if monitor.rules_out_pid():
             monitor.alarms.clear(PID)
-        self._app.keeper.changed(f"input{self._index + 1}")
+        self._alarms_file.changed()
 
     def _celsius(self) -> "tuple[float | None, float]":
         for sensor, slack in (

@@ -22,57 +22,54 @@ class Bundle:
             setattr(self, name, part)
 
 
-class _File:
-    def __init__(self, path: str, subject: "Any", rest_s: int) -> None:
-        self.path, self.subject, self.rest_s = path, subject, rest_s
+class StateFile:
+    def __init__(self, files: "StateFiles", subject: "Any", rest_s: int) -> None:
+        self._files, self.subject, self.rest_s = files, subject, rest_s
+        self.path = ""  # stays empty where the state lives in RAM only
+        self.damaged = False  # whether its newest copy was lost
         self.dirty = False
         self.not_before_s = 0
+        # Hears False when a save begins, and True when it has succeeded.
         self.watcher: Callable[[bool], None] | None = None
 
+    def changed(self, urgent: bool = False) -> None:
+        if self.path:
+            self._files.mark(self, urgent)
 
-class Keeper:
+
+class StateFiles:
     def __init__(self, folder: "str | None") -> None:
         self._folder = folder
-        self._files: dict[str, _File] = {}
+        self._files: list[StateFile] = []
         self._any_dirty = False
         self._waiting_since_s = -1
-        self.saving: _File | None = None  # while this is set, only ports and control may run
+        self.saving: StateFile | None = None  # while this is set, only ports and control may run
         self._work: Iterator[None] | None = None
         self.notes: list[str] = []  # what was wrong with the stored files
 
-    def keep(
-        self,
-        name: str,
-        subject: "Any",
-        rest_s: int,
-        watcher: "Callable[[bool], None] | None" = None,
-    ) -> bool:
-        """Load `subject` from its file, and save it there from now on. False if it will not be.
-
-        `watcher(done)` hears when each save begins, and when it has succeeded.
-        """
+    def open(self, name: str, subject: "Any", rest_s: int) -> StateFile:
+        """Load `subject` from its file, and save it there whenever it has `changed`."""
+        file = StateFile(self, subject, rest_s)
         if self._folder is None:
-            return False
+            return file
         path = f"{self._folder}/{name}.bin"
         try:
             note = state.load(path, subject)
         except state.NewerFormat:
             self.notes.append(f"{name}: newer format, left as it is")
-            return False
+            return file
         if note:
             self.notes.append(f"{name}: {note}")
-        self._files[name] = file = _File(path, subject, rest_s)
-        file.watcher = watcher
-        return True
+        file.path, file.damaged = path, note is not None
+        self._files.append(file)
+        return file
 
-    def changed(self, name: str, urgent: bool = False) -> None:
-        file = self._files.get(name)
-        if file:
-            file.dirty = self._any_dirty = True
-            if file is self.saving:  # what was gathered so far may not fit together any more
-                self.saving, self._work, urgent = None, None, True
-            if urgent:
-                file.not_before_s = 0
+    def mark(self, file: StateFile, urgent: bool) -> None:
+        file.dirty = self._any_dirty = True
+        if file is self.saving:  # what was gathered so far may not fit together any more
+            self.saving, self._work, urgent = None, None, True
+        if urgent:
+            file.not_before_s = 0
 
     def step(self, now_s: int, quiet: bool) -> bool:
         """Run one slice of a save. True if there may be another."""
@@ -99,11 +96,11 @@ class Keeper:
             file.watcher(True)
         return True
 
-    def _next_due(self, now_s: int) -> "_File | None":
+    def _next_due(self, now_s: int) -> "StateFile | None":
         due = None
         if self._any_dirty:
             self._any_dirty = False
-            for file in self._files.values():
+            for file in self._files:
                 if file.dirty:
                     self._any_dirty = True
                     if now_s >= file.not_before_s:

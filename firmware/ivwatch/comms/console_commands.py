@@ -8,11 +8,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from ivwatch.app import App
     from ivwatch.comms.commands import Commands
-    from ivwatch.comms.view import View
+    from ivwatch.comms.readings import Readings
 
-TRANSIENT = True
 _HELP = (
     "status           power, verdicts and alarms",
     "sweep            sweep every input now",
@@ -25,11 +23,12 @@ _HELP = (
 )
 
 
-class Answers:
-    def __init__(self, app: "App", view: "View", commands: "Commands") -> None:
-        self._app, self._view, self._commands = app, view, commands
+class ConsoleCommands:
+    def __init__(self, readings: "Readings", commands: "Commands") -> None:
+        self._readings, self._commands = readings, commands
+        self._inputs = readings.inputs
 
-    def to(self, line: bytes) -> "Iterator[str]":
+    def answer(self, line: bytes) -> "Iterator[str]":
         try:
             words = line.decode().split(None, 2) + ["", "", ""]
         except UnicodeError:
@@ -52,8 +51,8 @@ class Answers:
             yield "error: " + refusal.why
 
     def _status(self, _: str) -> "Iterator[str]":
-        for index in range(self._view.inputs):
-            now = self._view.values("input", index)
+        for index, each in enumerate(self._inputs):
+            now = self._readings.values("input", index)
             yield (
                 f"input {index + 1} {now['InName']}".strip()
                 + f": {now['St']}, {now['W']:.0f} W, {now['V']:.1f} V, {now['A']:.2f} A, "
@@ -63,39 +62,37 @@ class Answers:
             yield f"  commissioning {now['Progress']} %; power model {now['Phase']}"
             if now["Note"]:
                 yield "  " + now["Note"]
-            if index in self._app.nights:
-                yield "  dark I-V: " + self._app.nights[index].mode
-            for alarm in self._app.monitors[index].alarms.as_list():
+            if each.dark:
+                yield "  dark I-V: " + each.dark.mode
+            for alarm in each.monitor.alarms.as_list():
                 yield f"  ALARM {alarm['summary']}. {alarm['action']}"
 
     def _dark(self, _: str) -> "Iterator[str]":
-        if not self._app.nights:
+        darks = [(each.index + 1, each.dark) for each in self._inputs if each.dark]
+        if not darks:
             yield "error: this converter is not bidirectional"
-            return
-        from ivwatch.diagnosis.modes import evidence
-
-        for index, night in self._app.nights.items():
-            yield f"input {index + 1}: {night.mode}" + (f"; {night.note}" if night.note else "")
+        for number, dark in darks:
+            yield f"input {number}: {dark.mode}" + (f"; {dark.note}" if dark.note else "")
             for name in ("ff_dark", "vd_max", "rs_ld_ohm", "jloss_a", "jloss_b", "superposed_w"):
-                value = night.latest.get(name)
+                value = dark.latest.get(name)
                 yield f"  {name} " + ("undefined" if value is None else f"{value:.4g}")
-            for sentence in evidence(night.changes) if night.changes else ():
+            for sentence in dark.evidence():
                 yield "  " + sentence
 
     def _events(self, _: str) -> "Iterator[str]":
-        now_s = self._app.clock.now_s()
-        for number, second, index, kind, text, _boot in self._app.events.since(0):
+        now_s = self._readings.clock.now_s()
+        for number, second, index, kind, text, _boot in self._readings.events.since(0):
             where = f"input {index + 1}" if index >= 0 else "board"
             yield f"{number}  {(now_s - second) // 60} min ago  {where}  {kind}: {text}"
 
     def _curve(self, which: str) -> "Iterator[str]":
         number = parse_value("curve", which or "1")
-        if type(number) is not int or not 1 <= number <= self._view.inputs:
-            yield f"error: the inputs are 1 to {self._view.inputs}"
+        if type(number) is not int or not 1 <= number <= len(self._inputs):
+            yield f"error: the inputs are 1 to {len(self._inputs)}"
             return
-        held = self._app.shelves[number - 1].newest
+        copy = self._inputs[number - 1].latest.newest
         # A copy, because a slow terminal may still be reading when the next sweep ends.
-        count, v, i = held.heading["Count"], held.v[:], held.i[:]
+        count, v, i = copy.heading["Count"], copy.v[:], copy.i[:]
         yield "v,i" if count else "no sweep yet"
         for index in range(count):
             yield f"{v[index]:.2f},{i[index]:.4f}"
@@ -106,7 +103,7 @@ class Answers:
             yield "error: the settings are " + ", ".join(known)
             return
         for each in (name,) if name else known:
-            value = self._app.clock.now_s() if each == "clock" else self._app.setting(each)
+            value = self._readings.setting(each)
             yield f"{each} = {'none' if value is None else value}"
 
 

@@ -1,19 +1,23 @@
 """The firmware's state by the names of the register table. Modbus and the console both read it."""
 
-from ivwatch import __version__
-from ivwatch.comms.table import DARK_ID, EVENT_KINDS, FAULT_POINTS, VENDOR_ID
-from ivwatch.control.input import FAULT, SLEEP, SWEEP, TRACK
+from ivwatch.comms.table import DARK_ID, EVENT_KINDS, FAULT_POINTS, SETTING_POINTS, VENDOR_ID
+from ivwatch.control.controller import FAULT, SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.alarms import POWER_LOSS
 from ivwatch.diagnosis.verdict import UNDEFINED
 from ivwatch.hardware import read_sensor
+from ivwatch.version import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
-    from ivwatch.app import App
+    from ivwatch.clock import Clock
+    from ivwatch.comms.access import Access
     from ivwatch.hardware import Board
+    from ivwatch.inputs.input import Input
+    from ivwatch.store.configuration import Configuration
+    from ivwatch.store.events import EventLog
 
     Values = dict[str, Any]
 
@@ -31,10 +35,18 @@ def _scale_for(largest: float) -> int:
     return power
 
 
-class View:
-    def __init__(self, app: "App", board: "Board") -> None:
-        self._app, self._board = app, board
-        self.inputs = len(app.inputs)
+class Readings:
+    def __init__(
+        self,
+        board: "Board",
+        inputs: "Sequence[Input]",
+        configuration: "Configuration",
+        clock: "Clock",
+        events: "EventLog",
+        access: "Access",
+    ) -> None:
+        self._board, self._configuration, self._access = board, configuration, access
+        self.inputs, self.clock, self.events = inputs, clock, events
         # Both of these are fixed now, because clients read them only once.
         self.model_ids = [1, 160]
         if read_sensor(board.irradiance) is not None:
@@ -42,16 +54,22 @@ class View:
         if read_sensor(board.temperature) is not None:
             self.model_ids.append(303)
         self.model_ids += [502, VENDOR_ID] if board.nameplate.module_converter else [VENDOR_ID]
-        self.model_ids += [DARK_ID] if app.nights else []
-        limits = [source.limits for source in app.inputs]
+        self.model_ids += [DARK_ID] if any(each.dark for each in inputs) else []
+        limits = [each.control.limits for each in inputs]
         amps = _scale_for(max(each.max_isc for each in limits))
         volts = _scale_for(max(each.max_volts for each in limits))
         watts = _scale_for(max(each.max_watts for each in limits))
         self.scales = {"A_SF": amps, "V_SF": volts, "W_SF": watts, "Wh_SF": 0}
         self.scales.update({"DCA_SF": amps, "DCV_SF": volts, "DCW_SF": watts, "DCWH_SF": 0})
 
+    def setting(self, name: str) -> "Any":
+        return self.clock.now_s() if name == "clock" else self._configuration.get(name)
+
+    def unit(self) -> int:
+        return int(self._configuration.get("unit"))
+
     def latch(self, index: int) -> None:
-        self._app.shelves[index].latch()
+        self.inputs[index].latest.latch()
 
     def values(self, group: str, index: int = 0, repeat: int = 0) -> "Values":
         """What is left out is "not implemented"."""
@@ -62,14 +80,14 @@ class View:
 
     def _common(self, *_: int) -> "Values":
         plate = self._board.nameplate
-        values = {"Mn": plate.maker, "Md": plate.model, "SN": plate.serial, "Vr": __version__}
-        return dict(values, Opt="ivwatch", DA=self._app.setting("unit"))
+        values = {"Mn": plate.maker, "Md": plate.model, "SN": plate.serial, "Vr": VERSION}
+        return dict(values, Opt="ivwatch", DA=self.setting("unit"))
 
     def _mppt(self, *_: int) -> "Values":
         bits = 0
-        for index in range(self.inputs):
+        for index in range(len(self.inputs)):
             bits |= self._event_bits(index)
-        return dict(self.scales, N=self.inputs, Evt=bits)
+        return dict(self.scales, N=len(self.inputs), Evt=bits)
 
     def _module(self, index: int, _: int) -> "Values":
         live = self._live(index)
@@ -80,7 +98,7 @@ class View:
             "DCV": live["V"],
             "DCW": live["W"],
             "DCWH": live["Wh"],
-            "Tms": self._app.clock.now_s(),
+            "Tms": self.clock.now_s(),
             "Tmp": read_sensor(self._board.heatsink_celsius),
             "DCSt": _SUNSPEC_STATES[live["St"]],
             "DCEvt": self._event_bits(index),
@@ -102,34 +120,26 @@ class View:
         return values
 
     def _ivwatch(self, *_: int) -> "Values":
-        app = self._app
-        settings = app.settings
-        return dict(
+        values: Values = dict(
             self.scales,
-            N=self.inputs,
-            Boots=app.events.boots,
-            Uptime=app.clock.uptime_s,
-            NextEvent=app.events.count,
-            Unlocked=int(app.access.unlocked()),
-            LockOut=app.access.lock_out_s(),
-            ClockSet=int(app.clock.is_set),
+            N=len(self.inputs),
+            Boots=self.events.boots,
+            Uptime=self.clock.uptime_s,
+            NextEvent=self.events.count,
+            Unlocked=int(self._access.unlocked()),
+            LockOut=self._access.lock_out_s(),
+            ClockSet=int(self.clock.is_set),
             Sweep=0,
             Unlock=0,
             Relearn=0,
-            Clock=app.clock.now_s(),
-            WLim=settings.power_limit_w,
-            Tracker=settings.tracker,
-            SweepS=settings.sweep_interval_s,
-            ComSweeps=settings.commissioning_sweeps,
-            LearnDays=settings.learning_days,
-            Remote=settings.remote_control,
-            UtcOffset=settings.utc_offset_min,
-            Name=settings.name,
-            Cells=settings.cells,
+            Clock=self.clock.now_s(),
         )
+        for point, name in SETTING_POINTS:
+            values[point] = self.setting(name)
+        return values
 
     def _event(self, _: int, slot: int) -> "Values":
-        event = self._app.events.ring[slot]
+        event = self.events.ring[slot]
         if event is None:
             return {}
         number, second, index, kind, text, boot = event
@@ -137,23 +147,25 @@ class View:
         return dict(Seq=number, Boot=boot, Tms=second, Input=index + 1, Kind=kind, Text=text)  # noqa: C408
 
     def _input(self, index: int, _: int) -> "Values":
-        app = self._app
-        source, monitor, shelf = app.inputs[index], app.monitors[index], app.shelves[index]
-        model, off_reason = app.recorders[index].model, app.recorders[index].off_reason
+        each = self.inputs[index]
+        control, monitor, latest = each.control, each.monitor, each.latest
+        model, off_reason = each.model, each.sampler.off_reason
         values = self._live(index)
         learned = monitor.commissioning.accepted if monitor.commissioning else None
         progress = (
-            100 if learned is None else min(100 * learned // app.settings.commissioning_sweeps, 99)
+            100
+            if learned is None
+            else min(100 * learned // self.setting("commissioning_sweeps"), 99)
         )
         values.update(
-            LostWh=app.diaries[index].lost_wh,
+            LostWh=each.history.lost_wh,
             Alarms=list(monitor.alarms.active),
             Progress=progress,
-            Sweeps=shelf.number,
-            JudgedTms=shelf.judged_at_s,
+            Sweeps=latest.number,
+            JudgedTms=latest.judged_at_s,
             Phase="off" if off_reason else model.phase(),
         )
-        verdict, sizes = shelf.judged, {}
+        verdict, sizes = latest.judged, {}
         for fault, stem in FAULT_POINTS.items():
             finding = verdict.findings.get(fault) if verdict else None
             values[stem] = verdict.state(fault) if verdict else UNDEFINED
@@ -180,7 +192,7 @@ class View:
         values["StcW"] = model.history.latest("pmp")
         lacking = off_reason or model.missing
         values["Note"] = (
-            (source.fault if source.state == FAULT else None)
+            (control.fault if control.state == FAULT else None)
             or model.today.sensor_fault
             or model.sensor_fault
             or (lacking and "the model needs " + lacking)
@@ -188,50 +200,52 @@ class View:
         return values
 
     def _curve(self, index: int, _: int) -> "Values":
-        return self._app.shelves[index].latched.heading
+        return self.inputs[index].latest.latched.heading
 
     def _point(self, index: int, point: int) -> "Values":
-        held = self._app.shelves[index].latched
-        used = point < held.heading["Count"]
-        return {"V": held.v[point], "A": held.i[point]} if used else {}
+        copy = self.inputs[index].latest.latched
+        used = point < copy.heading["Count"]
+        return {"V": copy.v[point], "A": copy.i[point]} if used else {}
 
     def _expected(self, index: int, point: int) -> "Values":
-        expected = self._app.shelves[index].latched.expected
+        expected = self.inputs[index].latest.latched.expected
         return {"V": expected[2 * point], "A": expected[2 * point + 1]} if expected else {}
 
     def _end(self, index: int, _: int) -> "Values":
         return self._curve(index, 0)
 
     def _day(self, index: int, days_back: int) -> "Values":
-        return self._app.diaries[index].entry(days_back)
+        return self.inputs[index].history.entry(days_back)
 
     def _ivwatch_dark(self, *_: int) -> "Values":
-        return {"N": self.inputs}
+        return {"N": len(self.inputs)}
 
     def _night(self, index: int, _: int) -> "Values":
-        return self._app.nights[index].values() if index in self._app.nights else {}
+        dark = self.inputs[index].dark
+        return dark.values() if dark else {}
 
     def _dark(self, index: int, place: int) -> "Values":
-        return self._app.nights[index].point(place) if index in self._app.nights else {}
+        dark = self.inputs[index].dark
+        return dark.point(place) if dark else {}
 
     def _live(self, index: int) -> "Values":
-        source = self._app.inputs[index]
-        running = source.state in (TRACK, SWEEP)
-        volts, amps = source.operating_point if running else (source.volts, 0.0)
+        control = self.inputs[index].control
+        running = control.state in (TRACK, SWEEP)
+        volts, amps = control.operating_point if running else (control.volts, 0.0)
         return {
-            "InName": self._app.setting(f"input_name{index + 1}"),
-            "St": "curtailed" if source.curtailed() else TRACK if running else source.state,
+            "InName": self.setting(f"input_name{index + 1}"),
+            "St": "curtailed" if control.curtailed() else TRACK if running else control.state,
             "A": amps,
             "V": volts,
             "W": volts * amps,
-            "Wh": source.energy.reported_wh(),
+            "Wh": control.energy.reported_wh(),
         }
 
     def _event_bits(self, index: int) -> int:
-        source = self._app.inputs[index]
-        if source.state != FAULT:
+        control = self.inputs[index].control
+        if control.state != FAULT:
             return 0
         for start, bit in _EVENT_BITS:
-            if (source.fault or "").startswith(start):
+            if (control.fault or "").startswith(start):
                 return 1 << bit
         return 1 << _OTHER_FAULT_BIT

@@ -35,12 +35,12 @@ _LEAST_SWEEP_LOAD = 0.08
 _SHED_LOAD = 1.04  # of a limit: beyond this the input opens at once, rather than easing back
 
 
-class Input:
+class Controller:
     def __init__(
         self, stage: "Stage", settings: "Settings", notify: "Callable[[str, str], None]"
     ) -> None:
         stage.enable(False)
-        self._stage = stage
+        self.stage = stage
         self._settings = settings
         self._notify = notify
         self.limits = limits = stage.limits
@@ -67,7 +67,6 @@ class Input:
         self._restart = Backoff(2000, 600_000)
         self._sweep_retry = Backoff(60_000, 6 * 3_600_000)
         self._scan_retry = Backoff(10_000, 600_000)
-        self._backoffs = (self._restart, self._sweep_retry, self._scan_retry)
         self._retry = self._scan_retry  # that of the excursion under way
         self.due_ms = 0  # until the next action
         self._wait_ms = 0
@@ -75,7 +74,7 @@ class Input:
     def step(self, elapsed_ms: int, inhibit: "str | None") -> None:
         """Act, `elapsed_ms` after the last action was planned or put off."""
         waited_ms = self._wait_ms - self.due_ms + elapsed_ms
-        volts, amps = self._stage.read()
+        volts, amps = self.stage.read()
         problem = inhibit or self._guard.check(volts, amps)
         if problem:
             self.trip(problem)
@@ -87,7 +86,9 @@ class Input:
             return
 
         self.energy.add(watts, waited_ms)
-        overloaded = self.envelope.load(volts, amps) > _SHED_LOAD
+        envelope = self.envelope
+        beyond = watts > envelope.watts or amps > self.limits.max_amps
+        overloaded = beyond and envelope.load(volts, amps) > _SHED_LOAD
         problem = self._guard.check_response(volts, amps, self._command, overloaded, waited_ms)
         if problem:
             self.trip(problem)
@@ -99,9 +100,10 @@ class Input:
             self._continue((volts, amps))
         else:
             self.operating_point = volts, amps
-            for backoff in self._backoffs:
-                if backoff.failed:
-                    backoff.wait(waited_ms)
+            if self._restart.failed or self._sweep_retry.failed or self._scan_retry.failed:
+                for backoff in (self._restart, self._sweep_retry, self._scan_retry):
+                    if backoff.failed:
+                        backoff.wait(waited_ms)
             self._track(volts, amps, waited_ms)
 
     def trip(self, why: str) -> None:
@@ -140,7 +142,7 @@ class Input:
         else:
             self._guard.reset()
             self._begin(TRACK, self._start())
-            self._stage.enable(True)
+            self.stage.enable(True)
 
     def _start(self) -> "Excursion":
         reading = yield from open_circuit(self.envelope)
@@ -237,7 +239,7 @@ class Input:
 
     def _send(self, volts: float, wait_ms: int) -> None:
         self._command = self.limits.clamp(volts)
-        self._stage.command(self._command)
+        self.stage.command(self._command)
         self.due_ms = self._wait_ms = wait_ms
 
     def _stop(self, state: str) -> None:
@@ -245,7 +247,7 @@ class Input:
         self.sweep_requested = self._held = False
         self.watts, self.operating_point = 0.0, (0.0, 0.0)
         self.due_ms = self._wait_ms = self._idle_poll_ms()
-        self._stage.enable(False)
+        self.stage.enable(False)
 
     def _idle_poll_ms(self) -> int:
         return max(_IDLE_POLL_MS, self._settings.control_period_ms)

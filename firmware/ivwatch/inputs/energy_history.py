@@ -2,15 +2,20 @@
 
 from array import array
 
+from ivwatch.diagnosis.verdict import YES
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ivwatch.diagnosis.verdict import Verdict
+
 DAYS = 60
+_LONGEST_SWEEP_GAP_S = 1800
 _WIDTH = 3  # day, Wh, lost Wh; each is exact in a 32-bit float
 
 
-class Diary:
+class EnergyHistory:
     STATE = ("place", "lost_wh", "table")
 
     def __init__(self) -> None:
@@ -18,6 +23,7 @@ class Diary:
         self.place = 0  # today's row
         self.lost_wh = 0
         self._fraction_wh = 0.0
+        self._swept_at_s = 0
 
     def add(self, day: int, wh: int) -> None:
         """A day other than the last one starts a new row, even if the clock was set back."""
@@ -28,6 +34,15 @@ class Diary:
             for column, value in enumerate((day, 0, 0)):
                 table[_WIDTH * self.place + column] = value
         table[_WIDTH * self.place + 1] += wh
+
+    def hear(self, verdict: "Verdict", uptime_s: int) -> None:
+        """A faulty sweep's loss stands for the time since the sweep before."""
+        seconds = min(uptime_s - self._swept_at_s, _LONGEST_SWEEP_GAP_S)
+        self._swept_at_s = uptime_s
+        loss, measured = verdict.power_loss or 0.0, verdict.parameters
+        faulty = any(verdict.state(fault) == YES for fault in verdict.findings)
+        if faulty and 0 < loss < 1 and measured and measured.pmp:
+            self.lose(measured.pmp * loss / (1 - loss) * seconds / 3600)
 
     def lose(self, wh: float) -> None:
         self._fraction_wh += wh

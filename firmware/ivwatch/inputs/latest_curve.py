@@ -2,7 +2,7 @@
 
 from array import array
 
-from ivwatch.comms.table import EXPECTED_POINTS, POINTS
+from ivwatch.curve.buffer import EXPECTED_POINTS, SWEEP_POINTS
 from ivwatch.diagnosis.expected import expected_curve
 from ivwatch.diagnosis.verdict import Verdict
 
@@ -14,19 +14,19 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.baseline import Baseline
 
 
-class Held:
+class CurveCopy:
     def __init__(self) -> None:
-        self.v = array("f", bytes(4 * POINTS))
-        self.i = array("f", bytes(4 * POINTS))
+        self.v = array("f", bytes(4 * SWEEP_POINTS))
+        self.i = array("f", bytes(4 * SWEEP_POINTS))
         self.heading: dict[str, Any] = {"Seq": 0, "Count": 0}
         self.expected: array[float] | None = None  # volts and amperes in turn
 
 
-class Shelf:
+class LatestCurve:
     """Two places: a new curve always goes into the one that is not latched."""
 
     def __init__(self) -> None:
-        self._places = (Held(), Held())
+        self._places = (CurveCopy(), CurveCopy())
         self.newest = self.latched = self._places[0]
         self.number = 0
         self.judged: Verdict | None = None  # the last that was enabled: it outlasts the night
@@ -35,21 +35,24 @@ class Shelf:
     def latch(self) -> None:
         self.latched = self.newest
 
+    def forget_verdict(self) -> None:
+        self.judged = self.judged_at_s = None
+
     def shift(self, seconds: int) -> None:
         if self.judged_at_s is not None:
             self.judged_at_s += seconds
-        for held in self._places:
-            if "Tms" in held.heading:
-                held.heading["Tms"] += seconds
+        for copy in self._places:
+            if "Tms" in copy.heading:
+                copy.heading["Tms"] += seconds
 
     def put(
         self, curve: "Curve", verdict: Verdict, baseline: "Baseline | None", now_s: int
     ) -> None:
-        self.newest = held = self._places[self.latched is self._places[0]]
+        self.newest = copy = self._places[self.latched is self._places[0]]
         self.number += 1
         for index in range(curve.count):
-            held.v[index], held.i[index] = curve.v[index], curve.i[index]
-        held.heading = {
+            copy.v[index], copy.i[index] = curve.v[index], curve.i[index]
+        copy.heading = {
             "Seq": self.number,
             "Tms": now_s,
             "Count": curve.count,
@@ -60,11 +63,11 @@ class Shelf:
         }
         measured = verdict.parameters
         if measured:
-            held.heading.update({"Isc": measured.isc, "Voc": measured.voc, "Pmp": measured.pmp})
-        held.expected = None
+            copy.heading.update({"Isc": measured.isc, "Voc": measured.voc, "Pmp": measured.pmp})
+        copy.expected = None
         if baseline and verdict.when_sound:
             amps, voc = verdict.when_sound
-            held.expected = array("f", expected_curve(baseline, amps, voc, EXPECTED_POINTS))
+            copy.expected = array("f", expected_curve(baseline, amps, voc, EXPECTED_POINTS))
         if verdict.enabled:
             self.judged, self.judged_at_s = Verdict(), now_s  # only what the registers show
             self.judged.findings, self.judged.power_loss = verdict.findings, verdict.power_loss

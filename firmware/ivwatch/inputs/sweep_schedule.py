@@ -1,7 +1,7 @@
 """The periodic round of sweeps: one input at a time, each diagnosed before the next starts."""
 
-from ivwatch import heap
-from ivwatch.control.input import SLEEP, SWEEP, TRACK
+from ivwatch.clock import DAY_S
+from ivwatch.control.controller import SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.siblings import Siblings
 from ivwatch.hardware import read_sensor
 
@@ -10,35 +10,39 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Sequence
 
     from ivwatch.clock import Clock
-    from ivwatch.control.input import Input
     from ivwatch.curve.buffer import Curve
-    from ivwatch.diagnosis.monitor import Monitor
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
+    from ivwatch.heap import Collector
+    from ivwatch.inputs.input import Input
+    from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
 _FIRST_ROUND_S = 30
 _RETRIES = 2
 _RETRY_S = 20
 _DAYLIGHT = 100.0  # W/m2
-_DAY_S = 86_400
+_SIBLINGS_REST_S = 6 * 3600
 
 
-class Survey:
+class SweepSchedule:
     def __init__(
         self,
         board: "Board",
         inputs: "Sequence[Input]",
-        monitors: "Sequence[Monitor]",
         settings: "Settings",
         clock: "Clock",
+        files: "StateFiles",
+        collector: "Collector",
     ) -> None:
         self._board = board
-        self._inputs = inputs
-        self._monitors = monitors
+        self.inputs = inputs
         self._settings = settings
         self._clock = clock
-        self.siblings = Siblings(monitors)
+        self._collector = collector
+        self.siblings = Siblings([each.monitor for each in inputs])
+        several = len(inputs) > 1
+        self._file = files.open("siblings", self.siblings, _SIBLINGS_REST_S) if several else None
         self._awake_at_s = [0] * len(inputs)
         self._round: Generator[int | None, None, None] | None = None
         self._round_started_s = -1
@@ -47,14 +51,14 @@ class Survey:
         self.listeners: list[Callable[[int, Curve, Verdict], None]] = []
 
     def step(self) -> bool:
-        """Run one slice. True if another is ready at once."""
+        """Run one slice. True if it worked, and is not waiting."""
         now_s = self._clock.uptime_s
         if now_s < self._resume_s:
             return False
         work, self._round = self._round, None  # a round that raises is not taken up again
         if work is None:
-            for source in self._inputs:
-                source.curve_ready = False  # a tracker's own sweeps are not diagnosed
+            for each in self.inputs:
+                each.control.curve_ready = False  # a tracker's own sweeps are not diagnosed
             interval_s = self._settings.sweep_interval_s
             due = interval_s and not 0 <= self._round_started_s > now_s - interval_s
             if not (due or self._requested):
@@ -65,7 +69,7 @@ class Survey:
         try:
             pause_s = next(work)
         except StopIteration:
-            return False
+            return True
         self._round = work
         self._resume_s = now_s + (pause_s or 0)
         return pause_s is None
@@ -74,13 +78,13 @@ class Survey:
         """Start a round now, or as soon as the one under way has ended."""
         self._requested, self._resume_s = True, 0
 
-    def recommission(self, index: int, why: str) -> None:
-        self._monitors[index].recommission(why)
+    def relearn(self, index: int) -> None:
+        self.inputs[index].relearn()
         self.siblings.forget(index)
 
     def _sweep_all(self) -> "Generator[int | None, None, None]":
         """Yields None between slices of work, or the seconds for which it has nothing to do."""
-        verdicts: list[Verdict | None] = [None] * len(self._inputs)
+        verdicts: list[Verdict | None] = [None] * len(self.inputs)
         pending = [index for index in range(len(verdicts)) if self._is_awake(index)]
         for attempt in range(1 + _RETRIES):
             if attempt:
@@ -97,50 +101,55 @@ class Survey:
                 return
 
     def _sweep(self, index: int) -> "Generator[int | None, None, Verdict | None]":
-        source, monitor = self._inputs[index], self._monitors[index]
+        control, monitor = self.inputs[index].control, self.inputs[index].monitor
         irradiance = read_sensor(self._board.irradiance)
-        source.curve_ready = False
-        source.sweep_requested = True
+        control.curve_ready = False
+        control.sweep_requested = True
         # Under a limit the sweep is put off to the next round, so no curtailed curve is judged.
-        while source.state == SWEEP or (
-            source.sweep_requested and source.state == TRACK and source.may_sweep()
+        while control.state == SWEEP or (
+            control.sweep_requested and control.state == TRACK and control.may_sweep()
         ):
             yield 0
-        source.sweep_requested = False
-        if not source.curve_ready:
+        control.sweep_requested = False
+        if not control.curve_ready:
             return None
         try:
-            curve = source.curve
+            curve = control.curve
             curve.irradiance = irradiance
             curve.temperature = read_sensor(self._board.temperature)
-            curve.second_of_day = self._clock.now_s() % _DAY_S
-            verdict = yield from heap.with_room(monitor.examine(curve))
+            curve.second_of_day = self._clock.now_s() % DAY_S
+            verdict = yield from self._collector.with_room(monitor.examine(curve))
             monitor.learn(curve, verdict)
+            yield None
+            self.inputs[index].hear(curve, verdict)
+            if verdict.enabled and self._file:
+                self._file.changed()
             for listener in self.listeners:
                 yield None
                 listener(index, curve, verdict)
         finally:
-            source.curve_ready = False
+            control.curve_ready = False
         learning = monitor.commissioning
         if learning and learning.ready(self._settings.commissioning_sweeps):
             yield from monitor.finish_commissioning()
+        yield None
         return verdict
 
     def _is_awake(self, index: int) -> bool:
         """Also reports an input that sleeps through daylight."""
         now_s = self._clock.uptime_s
-        if self._inputs[index].state != SLEEP:
+        if self.inputs[index].control.state != SLEEP:
             self._awake_at_s[index] = now_s
             return True
         irradiance = read_sensor(self._board.irradiance)
         sibling_works = any(
             other.state == TRACK and other.amps > 0.1 * other.limits.max_amps
-            for other in self._inputs
+            for other in [each.control for each in self.inputs]
         )
         if (
             sibling_works
             or (irradiance is not None and irradiance > _DAYLIGHT)
-            or (irradiance is None and now_s - self._awake_at_s[index] > _DAY_S)
+            or (irradiance is None and now_s - self._awake_at_s[index] > DAY_S)
         ):
-            self._monitors[index].saw_no_voltage()
+            self.inputs[index].monitor.saw_no_voltage()
         return False

@@ -1,11 +1,11 @@
 """Feeds an input's power model from its sweeps, its tracker and the sensors."""
 
-from ivwatch.control.input import FAULT
+from ivwatch.control.controller import FAULT
 from ivwatch.diagnosis.alarms import POWER_LOSS, SENSOR_FAULT, SOILING
 from ivwatch.diagnosis.verdict import FAULTS, YES
 from ivwatch.hardware import read_sensor
 from ivwatch.model import rating
-from ivwatch.model.power import READY, PowerModel
+from ivwatch.model.power import READY
 from ivwatch.model.sample import SAMPLE_S, Averager, Sample, module_temperature
 
 TYPE_CHECKING = False
@@ -13,10 +13,15 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator
     from typing import Any
 
-    from ivwatch.app import App
+    from ivwatch.control.controller import Controller
     from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.monitor import Monitor
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
+    from ivwatch.inputs.energy_history import EnergyHistory
+    from ivwatch.model.power import PowerModel
+    from ivwatch.store.files import StateFile
+    from ivwatch.store.settings import Settings
 
 _READING_S = 10
 _SAMPLES_PER_SAVE = 6
@@ -26,14 +31,20 @@ _DAWN = 200.0
 _SHORTEST_DAY_S, _LONGEST_DAY_S = 16 * 3600, 26 * 3600
 
 
-class Recorder:
+class PowerSampler:
     def __init__(
-        self, app: "App", board: "Board", index: int, notify: "Callable[[str, str], None]"
+        self,
+        model_file: "StateFile",
+        control: "Controller",
+        monitor: "Monitor",
+        history: "EnergyHistory",
+        board: "Board",
+        settings: "Settings",
+        notify: "Callable[[str, str], None]",
     ) -> None:
-        self._board, self._source, self._monitor = board, app.inputs[index], app.monitors[index]
-        self._settings, self._notify = app.settings, notify
-        self._diary, self._keeper, self._file = app.diaries[index], app.keeper, f"model{index + 1}"
-        self.model = PowerModel()
+        self._file, self._control, self._monitor = model_file, control, monitor
+        self._history, self._board, self._settings, self._notify = history, board, settings, notify
+        self.model: PowerModel = model_file.subject
         self.off_reason: str | None = None
         self._averager = Averager()
         self._swept: Sample | None = None
@@ -45,13 +56,14 @@ class Recorder:
         self._just_restored = True
 
     def step(self, now_s: int) -> bool:
-        """Run one slice. True if another is ready at once."""
+        """Run one slice. True if it worked, or is about to."""
         work, self._work = self._work, None
         if work:
             for _ in work:
                 self._work = work
-                return True
-        elif now_s - self._read_at_s >= _READING_S:
+                break
+            return True
+        if now_s - self._read_at_s >= _READING_S:
             self._read(min(now_s - self._read_at_s, SAMPLE_S), now_s)
             self._read_at_s = now_s
         return self._work is not None
@@ -103,9 +115,9 @@ class Recorder:
             self.off_reason = "irradiance and temperature sensors"
             return
         self.off_reason = None
-        source, averager = self._source, self._averager
-        averager.add(seconds, source.watts, irradiance, celsius)
-        if source.state == FAULT or source.curtailed():
+        control, averager = self._control, self._averager
+        averager.add(seconds, control.watts, irradiance, celsius)
+        if control.state == FAULT or control.curtailed():
             averager.curtailed = True
         if averager.seconds >= SAMPLE_S:
             self._work = self._take_sample(now_s)
@@ -138,7 +150,7 @@ class Recorder:
         was_ready = self.model.phase() == READY
         lost_wh = self.model.loss.lost_wh
         yield from self.model.end_day(self._settings.learning_days)
-        self._diary.lose_at_least(self.model.loss.lost_wh - lost_wh)
+        self._history.lose_at_least(self.model.loss.lost_wh - lost_wh)
         if not was_ready and self.model.phase() == READY:
             self._notify("model", f"learned, to {100 * self.model.formula.error:.1f} %")
 
@@ -153,4 +165,4 @@ class Recorder:
 
     def _save(self) -> None:
         self._unsaved = 0
-        self._keeper.changed(self._file)
+        self._file.changed()

@@ -4,26 +4,15 @@ from ivwatch.curve.buffer import Curve
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.numeric import kernels
+from ivwatch_sim.target.slices import finish
 from ivwatch_sim.target.source import unpack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-    from typing import Any, TypeVar
-
-    Result = TypeVar("Result")
+    from typing import Any
 
 
-def finish(work: "Generator[None, None, Result]") -> "Result":
-    """Run all the slices of a piece of firmware work."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as done:
-            return done.value  # type: ignore[no-any-return]
-
-
-class Desk:
+class FileDiagnosis:
     """Curves arrive as [packed volts, packed amperes, irradiance, temperature, second of day]."""
 
     def __init__(self) -> None:
