@@ -13,7 +13,7 @@ from ivwatch.hardware import MOST_INPUTS
 from ivwatch.store.settings import Settings
 from ivwatch_sim.design import BoardOptions, Sensors
 from ivwatch_sim.errors import InputError
-from ivwatch_sim.physics.faults import Fault
+from ivwatch_sim.physics.faults import Fault, ShortedBypass
 from ivwatch_sim.physics.modules import module_type
 from ivwatch_sim.physics.weather import Site, Weather
 from ivwatch_sim.schema import Table
@@ -83,13 +83,15 @@ class Scenario(Table):
             raise ValueError(f"over {_MOST_FRAMES:,} frames: raise frame_s or shorten the run")
         if self.board.bidirectional and self.array.modules * self.array.strings > 1:
             raise ValueError("a bidirectional board has one module: set modules = 1 in [array]")
-        substrings = module_type(self.array.module).substrings
+        module = module_type(self.array.module)
         for number, fault in enumerate(self.fault, 1):
+            if module.thin_film and isinstance(fault, ShortedBypass):
+                raise ValueError(f"fault {number} shorts a bypass diode, but thin film has none")
             for what, named, count in (
                 ("input", [fault.input], self.array.inputs),
                 ("string", [fault.string], self.array.strings),
                 ("module", fault.modules_touched(), self.array.modules),
-                ("substring", fault.substrings_touched(), substrings),
+                ("substring", fault.substrings_touched(), module.substrings),
             ):
                 if max(named, default=0) > count:
                     raise ValueError(f"fault {number} names {what} {max(named)} of only {count}")

@@ -9,8 +9,8 @@ from ivwatch_sim.physics.cell import (
     Floats,
     Kinds,
     cell_voltages,
-    recombination_for,
-    recombination_growth,
+    knee_recombination,
+    saturation_for,
 )
 from ivwatch_sim.physics.modules import CellParameters, ModuleType
 
@@ -61,6 +61,8 @@ class ArrayState:
     cut_off: Floats  # share of the area that lies behind a crack
     crack_drop: Floats  # volts that this piece's current at STC would take to cross the crack
     ribbon: Floats  # added series resistance, in a sound cell's own
+    current_loss: Floats  # share of the photocurrent that recombines at the surface
+    voltage_loss: Floats  # share of Voc at STC that is lost with it
     shorted: NDArray[np.bool_]  # string, module, substring
     series_ohm: Floats  # per string
     connected: NDArray[np.bool_]  # per string
@@ -93,6 +95,8 @@ class Array:
             cut_off=np.zeros(self._shape),
             crack_drop=np.zeros(self._shape),
             ribbon=np.zeros(self._shape),
+            current_loss=np.zeros(self._shape),
+            voltage_loss=np.zeros(self._shape),
             shorted=np.zeros(self._shape[:3], dtype=bool),
             series_ohm=np.zeros(self.strings),
             connected=np.ones(self.strings, dtype=bool),
@@ -122,9 +126,10 @@ class Array:
     ) -> tuple[Floats, Floats]:
         cell = self.module.cell(irradiance, celsius)
         light = np.round(state.light[index] * self._quality[index] / _LIGHT_STEP) * _LIGHT_STEP
-        weakest = light * (1 - state.cut_off[index])
+        collected = light * (1 - state.current_loss[index])
+        weakest = collected * (1 - state.cut_off[index])
         return self._solve(
-            index, cell, light, cell.photocurrent * _current_grid(light, weakest), state
+            index, cell, light, cell.photocurrent * _current_grid(collected, weakest), state
         )
 
     def _solve(
@@ -140,15 +145,20 @@ class Array:
         flaws = (state.shunt, state.recombination, state.cut_off, state.crack_drop)
         shunt, recombination, cut_off, crack_drop = (flaw[index].ravel() for flaw in flaws)
         damage = shunt + np.pi * recombination + np.e * cut_off + np.sqrt(2) * crack_drop
+        current_loss = state.current_loss[index].ravel()
+        voltage_loss = state.voltage_loss[index].ravel()
+        damage += np.sqrt(3) * current_loss + np.sqrt(5) * voltage_loss
         first, counts = _count_kinds(light, damage)
         cell_siemens = self._stc.photocurrent * module.cells_in_series / module.voc
-        knee_amps = recombination_for(self._stc, 1.0) * recombination_growth(cell.kelvin)
+        knee_amps = knee_recombination(self._stc, cell)
         kinds = Kinds(
             light.ravel()[first],
             shunt[first] * cell_siemens,
             recombination[first] * knee_amps,
             cut_off[first],
             crack_drop[first] / (np.maximum(cut_off[first], 1e-9) * self._stc.photocurrent),
+            1 - current_loss[first],
+            saturation_for(self._stc, current_loss[first], voltage_loss[first]),
         )
         ribbon_ohm = state.ribbon[index].sum(axis=-1).reshape(-1, 1) * cell.series_ohm
         chains = counts @ cell_voltages(cell, kinds, chain_current) - ribbon_ohm * chain_current
@@ -156,7 +166,9 @@ class Array:
         if module.halves == 2:
             pairs = zip(chains[::2], chains[1::2], strict=True)
             chains = np.array([_join_halves(upper, lower, chain_current) for upper, lower in pairs])
-        substrings = np.maximum(chains, BYPASS_VOLTS)[~state.shorted[index].ravel()]
+        if not module.thin_film:
+            chains = np.maximum(chains, BYPASS_VOLTS)
+        substrings = chains[~state.shorted[index].ravel()]
         return substrings.sum(axis=0) - current * state.series_ohm[index], current
 
 

@@ -147,7 +147,7 @@ class Pid(BaseFault):
 
     def apply(self, state: ArrayState, hours: float) -> None:
         modules, cells = state.light.shape[1], state.light.shape[-1]
-        along = np.clip(1 - np.arange(modules) / (self.reach * modules), 0, 1)
+        along = _fading(modules, self.reach)
         # Cells next to the frame leak most.
         within = np.array([2.0, 1.0, 0.5, 0.5])[np.arange(cells) % 4]
         grade = self.strength(hours) * along[:, None, None, None] * within
@@ -156,6 +156,42 @@ class Pid(BaseFault):
 
     def describe(self) -> str:
         return f"PID shunts the cells in {100 * self.reach:.0f} % of the string"
+
+
+class Polarisation(BaseFault):
+    """Surface recombination, which takes current and voltage together and spares the fill factor.
+
+    Like `Pid` it is worst in module 1 and fades along every string, unless it is `even`.
+    """
+
+    kind: Literal["polarisation"]
+    severity: float = Field(default=0.1, ge=0, le=0.8)  # share of Isc x Voc lost at full grade
+    current_share: Share = 0.6  # Isc's part in that loss; the rest is Voc's
+    reach: float = Field(default=0.5, gt=0, le=1)  # the share of the string that is affected
+    even: bool = False  # every module is at full grade, whatever `reach`
+    scatter: float = Field(default=0.1, ge=0, le=0.5)  # of the loss, among cells and among modules
+    seed: int = Field(default=0, ge=0)  # of the scatter
+
+    def apply(self, state: ArrayState, hours: float) -> None:
+        modules = state.light.shape[1]
+        along = np.ones(modules) if self.even else _fading(modules, self.reach)
+        kept = 1 - self.severity * self.strength(hours) * along[:, None, None, None]
+        kept = kept ** self._susceptibility(state.light.shape)
+        state.current_loss = 1 - (1 - state.current_loss) * kept**self.current_share
+        state.voltage_loss = 1 - (1 - state.voltage_loss) * kept ** (1 - self.current_share)
+
+    def describe(self) -> str:
+        where = "every module" if self.even else f"{100 * self.reach:.0f} % of the string"
+        return f"polarisation takes current and voltage from {where}"
+
+    def _susceptibility(self, shape: tuple[int, ...]) -> Floats:
+        """Each cell's factor on the loss, the same at every call. The mean is 1."""
+        random = np.random.default_rng([self.seed, self.input])
+        modules = np.exp(self.scatter * random.standard_normal((*shape[:2], 1, 1, 1)))
+        # Five grades of cell, so that like cells are still solved once.
+        cells = np.exp(self.scatter * np.clip(np.round(random.standard_normal(shape)), -2, 2))
+        cells /= cells.mean(axis=(2, 3, 4), keepdims=True)
+        return np.asarray(cells * modules / modules.mean())
 
 
 class CellDamage(BaseFault):
@@ -259,6 +295,7 @@ Fault = Annotated[
     | Soiling
     | SeriesResistance
     | Pid
+    | Polarisation
     | OpenString
     | ShortedBypass
     | CrackedCells
@@ -266,6 +303,11 @@ Fault = Annotated[
     | StrayLight,
     Field(discriminator="kind"),
 ]
+
+
+def _fading(modules: int, reach: float) -> Floats:
+    """Each module's grade: 1 in the first, falling to 0 at `reach` of the string."""
+    return np.clip(1 - np.arange(modules) / (reach * modules), 0, 1)
 
 
 def _name_modules(modules: list[int]) -> str:
