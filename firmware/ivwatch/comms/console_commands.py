@@ -2,10 +2,12 @@
 
 from ivwatch.comms.commands import Refused
 from ivwatch.comms.table import FAULT_POINTS
+from ivwatch.diagnosis.loss import PARTS
+from ivwatch.diagnosis.messages import cannot_judge, messages
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterator, Sequence
     from typing import Any
 
     from ivwatch.comms.commands import Commands
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 _HELP = (
     "status           power, verdicts and alarms",
+    "loss             the loss, its parts and their history",
     "sweep            sweep every input now",
     "curve [INPUT]    the newest curve, as volts,amperes",
     "dark             the last dark sweep's mode and indicators",
@@ -36,7 +39,7 @@ class ConsoleCommands:
             return
         command, first, rest = words[0].lower(), words[1], words[2].strip()
         try:
-            if command in ("status", "events", "curve", "get", "dark"):
+            if command in ("status", "events", "curve", "get", "dark", "loss"):
                 yield from getattr(self, "_" + command)(first)
             elif command in ("sweep", "unlock", "set"):
                 name = first if command == "set" else command
@@ -64,8 +67,32 @@ class ConsoleCommands:
                 yield "  " + now["Note"]
             if each.dark:
                 yield "  dark I-V: " + each.dark.mode
-            for alarm in each.monitor.alarms.as_list():
-                yield f"  ALARM {alarm['summary']}. {alarm['action']}"
+            lost_kwh = each.recent_lost_wh() / 1000
+            for message in messages(each.monitor.alarms.as_list(), lost_kwh):
+                yield f"  ALARM {message['summary']}. {message['action']}"
+                if message["evidence"]:
+                    yield "    Also seen as: " + ", ".join(message["evidence"]) + "."
+            for sentence in cannot_judge(each.blind_spots()):
+                yield "  " + sentence
+
+    def _loss(self, _: str) -> "Iterator[str]":
+        for each in self._inputs:
+            loss = each.latest.judged and each.latest.judged.loss
+            if not loss:
+                yield f"input {each.index + 1}: no sweep has been weighed against a baseline"
+                continue
+            lost = f"{100 * loss.whole:.1f} % lost, +/- {100 * loss.sigma:.1f}"
+            yield f"input {each.index + 1}: {lost}"
+            yield "  " + _parts(loss.parts)
+            yield f"  current judged by {loss.current.basis}, voltage by {loss.voltage.basis}"
+            history = each.monitor.early.history
+            trend = history.trend()
+            if trend:
+                yield f"  trend {100 * trend[0]:+.2f} points a month, +/- {100 * trend[1]:.2f}"
+            for rows_back in range(history.count):
+                row = history.row(rows_back)
+                if row:
+                    yield f"  {row[0]:.0f} days ago, in full sun: {_parts(row[2])}"
 
     def _dark(self, _: str) -> "Iterator[str]":
         darks = [(each.index + 1, each.dark) for each in self._inputs if each.dark]
@@ -105,6 +132,10 @@ class ConsoleCommands:
         for each in (name,) if name else known:
             value = self._readings.setting(each)
             yield f"{each} = {'none' if value is None else value}"
+
+
+def _parts(parts: "Sequence[float]") -> str:
+    return ", ".join([f"{name} {100 * share:.1f}" for name, share in zip(PARTS, parts)])
 
 
 def parse_value(name: str, text: str) -> "Any":

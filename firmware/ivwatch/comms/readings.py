@@ -1,9 +1,18 @@
 """The firmware's state by the names of the register table. Modbus and the console both read it."""
 
-from ivwatch.comms.table import DARK_ID, EVENT_KINDS, FAULT_POINTS, SETTING_POINTS, VENDOR_ID
+from ivwatch.comms.table import (
+    ALARMS,
+    DARK_ID,
+    EVENT_KINDS,
+    FAULT_POINTS,
+    LOSS_ID,
+    PART_POINTS,
+    SETTING_POINTS,
+    VENDOR_ID,
+)
 from ivwatch.control.controller import FAULT, SLEEP, SWEEP, TRACK
-from ivwatch.diagnosis.alarms import POWER_LOSS
-from ivwatch.diagnosis.verdict import UNDEFINED
+from ivwatch.diagnosis.alarms import FIXED_STEP, POWER_LOSS
+from ivwatch.diagnosis.verdict import FAULTS, UNDEFINED
 from ivwatch.hardware import read_sensor
 from ivwatch.version import VERSION
 
@@ -14,6 +23,7 @@ if TYPE_CHECKING:
 
     from ivwatch.clock import Clock
     from ivwatch.comms.access import Access
+    from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
     from ivwatch.inputs.input import Input
     from ivwatch.store.configuration import Configuration
@@ -55,6 +65,7 @@ class Readings:
             self.model_ids.append(303)
         self.model_ids += [502, VENDOR_ID] if board.nameplate.module_converter else [VENDOR_ID]
         self.model_ids += [DARK_ID] if any(each.dark for each in inputs) else []
+        self.model_ids.append(LOSS_ID)
         limits = [each.control.limits for each in inputs]
         amps = _scale_for(max(each.max_isc for each in limits))
         volts = _scale_for(max(each.max_volts for each in limits))
@@ -151,30 +162,19 @@ class Readings:
         control, monitor, latest = each.control, each.monitor, each.latest
         model, off_reason = each.model, each.sampler.off_reason
         values = self._live(index)
-        learned = monitor.commissioning.accepted if monitor.commissioning else None
-        progress = (
-            100
-            if learned is None
-            else min(100 * learned // self.setting("commissioning_sweeps"), 99)
-        )
         values.update(
             LostWh=each.history.lost_wh,
             Alarms=list(monitor.alarms.active),
-            Progress=progress,
+            Progress=monitor.progress(self.setting("commissioning_sweeps")),
             Sweeps=latest.number,
             JudgedTms=latest.judged_at_s,
             Phase="off" if off_reason else model.phase(),
         )
-        verdict, sizes = latest.judged, {}
-        for fault, stem in FAULT_POINTS.items():
-            finding = verdict.findings.get(fault) if verdict else None
-            values[stem] = verdict.state(fault) if verdict else UNDEFINED
-            values[stem + "Score"] = finding.score if finding else None
-            sizes.update(
-                finding.size if finding and finding.size else monitor.alarms.active.get(fault, {})
-            )
-        if verdict and verdict.power_loss is not None:
-            values["SweepLoss"] = 100 * verdict.power_loss
+        verdict = latest.judged
+        values.update(_verdicts(verdict))
+        if verdict and verdict.loss:
+            values["SweepLoss"] = 100 * verdict.loss.whole
+        sizes = _sizes(each)
         for point, size in (
             ("ShadePct", "shaded_pct"),
             ("RsOhm", "added_ohms"),
@@ -228,6 +228,32 @@ class Readings:
         dark = self.inputs[index].dark
         return dark.point(place) if dark else {}
 
+    def _ivwatch_loss(self, *_: int) -> "Values":
+        return {"N": len(self.inputs)}
+
+    def _loss(self, index: int, _: int) -> "Values":
+        each = self.inputs[index]
+        verdict = each.latest.judged
+        values = _verdicts(verdict)
+        values.update(Blind=each.blind_spots(), RecentWh=each.recent_lost_wh())
+        values["WeakPct"] = _sizes(each).get("light_lost_pct")
+        if verdict and verdict.loss:
+            loss = verdict.loss
+            values.update(_parts(loss.parts), LossU=100 * loss.sigma)
+            values.update(BasisA=loss.current.basis, BasisV=loss.voltage.basis)
+        trend = each.monitor.early.history.trend()
+        if trend:
+            values["Trend"], values["TrendU"] = 100 * trend[0], 100 * trend[1]
+        return values
+
+    def _cost(self, index: int, bit: int) -> "Values":
+        size = bit < len(ALARMS) and self.inputs[index].monitor.alarms.active.get(ALARMS[bit])
+        return {"Cost": size.get("power_loss_pct")} if size else {}
+
+    def _period(self, index: int, rows_back: int) -> "Values":
+        row = self.inputs[index].monitor.early.history.row(rows_back)
+        return dict(_parts(row[2]), Ago=row[0], Days=row[1]) if row else {}
+
     def _live(self, index: int) -> "Values":
         control = self.inputs[index].control
         running = control.state in (TRACK, SWEEP)
@@ -249,3 +275,26 @@ class Readings:
             if (control.fault or "").startswith(start):
                 return 1 << bit
         return 1 << _OTHER_FAULT_BIT
+
+
+def _verdicts(verdict: "Verdict | None") -> "Values":
+    values: Values = {}
+    for fault, stem in FAULT_POINTS.items():
+        finding = verdict.findings.get(fault) if verdict else None
+        values[stem] = verdict.state(fault) if verdict else UNDEFINED
+        values[stem + "Score"] = finding.score if finding else None
+    return values
+
+
+def _sizes(each: "Input") -> "dict[str, float]":
+    """Of the last judged sweep's findings; else of the alarms that stand."""
+    sizes: dict[str, float] = {}
+    findings = each.latest.judged.findings if each.latest.judged else {}
+    for fault in (FIXED_STEP,) + FAULTS:
+        finding = findings.get(fault)
+        sizes.update((finding and finding.size) or each.monitor.alarms.active.get(fault, {}))
+    return sizes
+
+
+def _parts(parts: "Sequence[float]") -> "Values":
+    return {point: 100 * share for point, share in zip(PART_POINTS, parts)}

@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     Group = tuple[str, int | str, tuple[Point, ...], tuple[Any, ...]]
 
 BASE = 40_000
-VENDOR_ID, DARK_ID = 64_900, 64_901  # provisional: SunSpec has not assigned them
+VENDOR_ID, DARK_ID, LOSS_ID = 64_900, 64_901, 64_902  # provisional: SunSpec has not assigned them
 EVENTS, POINTS, EXPECTED_POINTS, DAYS, DARK_POINTS = 32, 128, 16, 60, 80
+ALARM_BITS, LOSS_ROWS = 24, 32
 
 # A symbol's value, or its bit, is its place. Add only at the end.
 VERDICTS = ("undefined", "no", "yes")
@@ -33,7 +34,11 @@ ALARMS = (
     "power_loss",
     "sensor_fault",
     "damage",
+    "degradation",
+    "unexplained_loss",
 )
+BASES = ("shape", "sensor", "siblings")
+BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage")
 MODES = ("undefined", "none", "optical", "circuit", "cracks", "pid")
 EVENT_KINDS = (
     "other",
@@ -53,13 +58,15 @@ EVENT_KINDS = (
     "dark",
 )
 # fault: the stem of its verdict's and its score's points
-FAULT_POINTS = {
-    "shading": "Shade",
-    "series_resistance": "Rs",
-    "pid": "Pid",
-    "missing_substring": "Miss",
-    "open_string": "Open",
-}
+_FIRST_FAULTS = (
+    ("missing_substring", "Miss"),
+    ("open_string", "Open"),
+    ("pid", "Pid"),
+    ("series_resistance", "Rs"),
+    ("shading", "Shade"),
+)
+FAULT_POINTS = dict(_FIRST_FAULTS, degradation="Degr", unexplained_loss="Unexpl")
+PART_POINTS = ("LossA", "LossV", "LossRs", "LossLeak", "LossMis")
 SYMBOLS: "dict[str, tuple[str, ...]]" = {
     "Tracker": ("impp", "po"),
     "St": STATES,
@@ -68,6 +75,9 @@ SYMBOLS: "dict[str, tuple[str, ...]]" = {
     "Cause": ALARMS,
     "Kind": EVENT_KINDS,
     "Mode": MODES,
+    "BasisA": BASES,
+    "BasisV": BASES,
+    "Blind": BLIND_SPOTS,
 }
 for _stem in FAULT_POINTS.values():
     SYMBOLS[_stem] = VERDICTS
@@ -191,10 +201,8 @@ _INPUT: "tuple[Point, ...]" = (
         ("Sweeps", "uint32", 0, "", "Number of the newest curve since the start"),
         ("JudgedTms", "uint32", 0, "Secs", "Clock at the last sweep that could be judged"),
     )
-    + tuple(
-        (stem, "enum16", 0, "", f"Its verdict on {f}") for f, stem in sorted(FAULT_POINTS.items())
-    )
-    + tuple((s + "Score", "uint16", -3, "", "0 to 1") for _, s in sorted(FAULT_POINTS.items()))
+    + tuple((stem, "enum16", 0, "", f"Its verdict on {f}") for f, stem in _FIRST_FAULTS)
+    + tuple((s + "Score", "uint16", -3, "", "0 to 1") for _, s in _FIRST_FAULTS)
     + (
         ("SweepLoss", "int16", -1, "Pct", "Power lost at that sweep"),
         ("ShadePct", "uint16", -1, "Pct", "Share of the string that is shaded"),
@@ -264,6 +272,33 @@ _DARK_POINT: "tuple[Point, ...]" = (
     ("V0", "uint32", -4, "V", "That of commissioning"),
     ("A0", "uint32", -6, "A", "Its forward current"),
 )
+_PARTS: "tuple[Point, ...]" = (
+    ("LossA", "int16", -2, "Pct", "Lost as current"),
+    ("LossV", "int16", -2, "Pct", "Lost as voltage"),
+    ("LossRs", "int16", -2, "Pct", "Lost in series resistance"),
+    ("LossLeak", "int16", -2, "Pct", "Lost to leakage"),
+    ("LossMis", "int16", -2, "Pct", "Lost to mismatch"),
+)
+_LOSS: "tuple[Point, ...]" = _PARTS + (
+    ("LossU", "uint16", -2, "Pct", "Standard uncertainty of their sum, at the last judged sweep"),
+    ("BasisA", "enum16", 0, "", "What current was judged by"),
+    ("BasisV", "enum16", 0, "", "What voltage was judged by"),
+    ("Degr", "enum16", 0, "", "Its verdict on degradation"),
+    ("DegrScore", "uint16", -3, "", "0 to 1"),
+    ("Unexpl", "enum16", 0, "", "Its verdict on a loss that no rule explains"),
+    ("UnexplScore", "uint16", -3, "", "0 to 1"),
+    ("WeakPct", "uint16", -1, "Pct", "Current that the cells of a step lack"),
+    ("Blind", "bitfield32", 0, "", "Why some fault cannot be judged"),
+    ("RecentWh", "uint32", 0, "Wh", "Lost since the last day without an alarm"),
+    ("Trend", "int16", -2, "Pct", "Growth of the loss in a month"),
+    ("TrendU", "uint16", -2, "Pct", "Its standard uncertainty"),
+    ("LossSpare", "pad12", 0, "", ""),
+)
+_COST: "tuple[Point, ...]" = (("Cost", "int16", -2, "Pct", "Loss of the alarm with this bit"),)
+_PERIOD: "tuple[Point, ...]" = (
+    ("Ago", "uint16", 0, "", "Days before the last judged sweep; the newest row comes first"),
+    ("Days", "uint16", 0, "", "Days in this mean, which is at one sun"),
+) + _PARTS
 
 MODELS: "dict[int, Group]" = {
     1: ("common", 1, _COMMON, ()),
@@ -296,5 +331,18 @@ MODELS: "dict[int, Group]" = {
         1,
         _DEVICE[:1],
         (("night", "N", _NIGHT, (("dark", DARK_POINTS, _DARK_POINT, ()),)),),
+    ),
+    LOSS_ID: (
+        "ivwatch_loss",
+        1,
+        _DEVICE[:1],
+        (
+            (
+                "loss",
+                "N",
+                _LOSS,
+                (("cost", ALARM_BITS, _COST, ()), ("period", LOSS_ROWS, _PERIOD, ())),
+            ),
+        ),
     ),
 }

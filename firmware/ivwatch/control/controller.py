@@ -14,7 +14,7 @@ from ivwatch.control.moves import (
     step_down,
 )
 from ivwatch.control.perturb import PerturbObserve
-from ivwatch.control.sweep import sweep
+from ivwatch.control.sweep import sweep, sweep_to_limit
 from ivwatch.curve.buffer import SweepBuffer
 
 TYPE_CHECKING = False
@@ -32,6 +32,7 @@ TRACKERS = {"impp": Impp, "po": PerturbObserve}
 _IDLE_POLL_MS = 500
 _START_MS = 20
 _LEAST_SWEEP_LOAD = 0.08
+_FEWEST_LIMITED_POINTS = 20
 _SHED_LOAD = 1.04  # of a limit: beyond this the input opens at once, rather than easing back
 
 
@@ -123,7 +124,9 @@ class Controller:
         return self.state == TRACK and self.envelope.is_near(self.volts, self.amps)
 
     def may_sweep(self) -> bool:
-        return not (self.curtailed() or self._sweep_retry.remaining_ms)
+        """Under a limit, only if that leaves some of the curve to see."""
+        blocked = self.curtailed() and self.amps < self.curve.least_amps
+        return not (blocked or self._sweep_retry.remaining_ms)
 
     def _idle(self, volts: float, amps: float, waited_ms: int) -> None:
         self.due_ms = self._wait_ms = self._idle_poll_ms()  # unless what follows sets another
@@ -170,6 +173,12 @@ class Controller:
         ):
             self._begin(TRACK, self._start())  # Voc has risen since it was seen, as after dawn
             return
+        elif (
+            self.sweep_requested and self.curtailed() and not self.curve_ready and self.may_sweep()
+        ):
+            self._retry = self._sweep_retry
+            self._begin(SWEEP, self._sweep_to_limit())
+            return
         elif not self._held:
             wanted = tracker.wants_scan or tracker.wants_sweep or self.sweep_requested
             if wanted and self._begin_excursion():
@@ -183,7 +192,7 @@ class Controller:
     def _begin_excursion(self) -> bool:
         tracker = self.tracker
         wanted = self.sweep_requested or tracker.wants_sweep
-        if wanted and not self.curve_ready and self.may_sweep():
+        if wanted and not (self.curve_ready or self.curtailed()) and self.may_sweep():
             self._retry = self._sweep_retry
             self._begin(SWEEP, self._sweep())
         elif tracker.wants_scan and not self._scan_retry.remaining_ms:
@@ -194,11 +203,22 @@ class Controller:
 
     def _sweep(self) -> "Excursion":
         self.sweep_requested = self.tracker.wants_sweep = False
-        yield from sweep(self.curve, self.envelope, self._command)
+        try:
+            yield from sweep(self.curve, self.envelope, self._command)
+        except LimitReached:  # the steep part is still worth a look
+            self.curve.limited = True
+            self.curve_ready = self.curve.count >= _FEWEST_LIMITED_POINTS
+            raise
         if self.curve.count:
             self.sweeps += 1
             self.curve_ready = True
             self.tracker.swept(self.curve)
+
+    def _sweep_to_limit(self) -> "Excursion":
+        self.sweep_requested = False
+        yield from sweep_to_limit(self.curve, self.envelope, self._command)
+        self.curve_ready = self.curve.count >= _FEWEST_LIMITED_POINTS
+        self.sweeps += self.curve_ready
 
     def _begin(self, state: str, excursion: "Excursion") -> None:
         self.state, self.excursion = state, excursion

@@ -1,6 +1,6 @@
 """The I-V sweep, as an excursion."""
 
-from ivwatch.control.moves import mean_watts, open_circuit, settle_at, step_down
+from ivwatch.control.moves import LimitReached, mean_watts, open_circuit, settle_at, step_down
 from ivwatch.curve.buffer import SWEEP_POINTS
 
 TYPE_CHECKING = False
@@ -35,7 +35,7 @@ def sweep(curve: "SweepBuffer", envelope: "Envelope", home: "float | None") -> "
     """
     limits = envelope.limits
     curve.count = 0
-    curve.light_drift = None
+    curve.light_drift, curve.limited = None, False
     before = (yield from mean_watts(home, limits, _LIGHT_SAMPLES)) if home else 0.0
     reading = yield from open_circuit(envelope)
     command = voc = reading[0]
@@ -51,6 +51,23 @@ def sweep(curve: "SweepBuffer", envelope: "Envelope", home: "float | None") -> "
     if home and before > 0:
         yield from settle_at(home, limits)
         curve.light_drift = (yield from mean_watts(home, limits, _LIGHT_SAMPLES)) / before - 1
+
+
+def sweep_to_limit(curve: "SweepBuffer", envelope: "Envelope", home: float) -> "Excursion":
+    """Fill `curve` from Voc down to `home`, where a limit holds the input, or to that limit."""
+    curve.count = 0
+    curve.light_drift, curve.limited = None, True
+    reading = yield from open_circuit(envelope)
+    command = voc = reading[0]
+    curve.append(*reading)
+    try:
+        for point in range(1, SWEEP_POINTS if home < voc else 0):
+            target = voc - (voc - home) * point / (SWEEP_POINTS - 1)
+            reading = yield from step_down(target, command, reading, envelope)
+            command = target
+            curve.append(*reading)
+    except LimitReached:
+        pass
 
 
 def highest_peak(curve: "SweepBuffer") -> "tuple[float, float]":

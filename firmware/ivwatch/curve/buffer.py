@@ -26,7 +26,9 @@ class Curve:
         self.irradiance = irradiance  # plane of array, W/m2
         self.temperature = temperature  # module, deg C
         self.second_of_day = second_of_day  # from any fixed origin: only its recurrence matters
+        self.day: int | None = None  # likewise: only the days between two curves matter
         # What only a board knows about its own sweep.
+        self.limited = False  # a limit stopped it short, so only the steep part counts
         self.light_drift: float | None = None  # change of light across the sweep, as a share
         self.least_amps = 0.0  # below this Isc, the input capacitor bends its sweeps
         self.amps_error = 0.0  # the largest step error of its converters

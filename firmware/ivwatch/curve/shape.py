@@ -28,9 +28,11 @@ if TYPE_CHECKING:
 MPP_SHARE = 0.93  # a typical Imp/Isc; power is stationary in it, so the exact value matters little
 _FLAT_END = 0.65  # of Vmp: the diodes carry under 0.1 % of the current here
 _SHORTEST_FLAT = 0.12  # of Voc
+_LATEST_FLAT = 0.3  # of Voc
+_LONGEST_STRIDE = 0.03  # of the photocurrent
 _MOST_LEAK = 0.65  # of the photocurrent
 _LEAST_SPARE = 0.04  # of the photocurrent: no measure reaches this far up the knee
-_KNEE_VOLTS = 0.85  # of Voc
+KNEE_VOLTS = 0.85  # of Voc
 
 _SHARES = array("f", [0.9 - 0.0125 * step for step in range(65)])  # falling: ln(1 - x) rises
 _LOGS = array("f", [-math.log(1 - x) for x in _SHARES])
@@ -70,31 +72,39 @@ class Shape:
     """`photocurrent`, `amps` and `leak` are in amperes, the rest in volts."""
 
     def __init__(
-        self, photocurrent: float, leak: float, voc: float, pmp: float, below_voc: "Vector"
+        self,
+        photocurrent: float,
+        best_amps: float,
+        leak: float,
+        voc: float,
+        pmp: float,
+        below_voc: "Vector",
     ) -> None:
         self.photocurrent = photocurrent  # the flat part, carried to 0 V
         self.leak = leak  # what the flat part's slope would take by Voc
-        self.amps = photocurrent - _KNEE_VOLTS * leak  # what is left at the knee
+        self.amps = photocurrent - KNEE_VOLTS * leak  # what is left at the knee
         self.voc = voc
         self.drop = kernels.dot(below_voc, DROP.weights)  # the steep part's slope, times Isc
         self.knee = kernels.dot(below_voc, KNEE.weights)  # the knee's sag below that slope
         self.resistance = kernels.dot(below_voc, RESISTANCE.weights)  # Rs * Isc
-        self.shortfall = MPP_SHARE * voc - pmp / photocurrent
-        self.best_amps = photocurrent  # what the brightest cells carry
+        self.best_amps = best_amps  # what the brightest cells carry
+        self.shortfall = MPP_SHARE * voc - pmp / self.best_amps
         self.hollow = self.corner = self.corner_fall = self.valley = 0.0
 
     def add_uneven_signs(self, trace: "Trace", steps: "Steps", noise: float) -> None:
         """The faint signs of uneven cells, per-unit."""
-        self.best_amps = max(self.photocurrent, steps.top * trace.amps)
         self.hollow = steps.depth
         self.corner, self.corner_fall = sharpest_corner(trace, steps, noise)
         self.valley = deepest_valley(steps, noise)
 
 
 def measure_shape(
-    trace: "Trace", parameters: "Parameters"
+    trace: "Trace", parameters: "Parameters", top: float, noise: float
 ) -> "Generator[None, None, Shape | None]":
-    """Yields once. None where the sweep lacks the flat part, the knee or Voc."""
+    """Yields once. None where the sweep lacks the flat part, the knee or Voc.
+
+    `top` is the current at which the flat part starts, in the trace's units.
+    """
     if not (parameters.voc and parameters.vmp and parameters.pmp):
         return None
     v, i = trace.v, trace.i
@@ -102,7 +112,11 @@ def measure_shape(
     first = count_below(v, FIRST_VOLTS * voc)
     end = count_below(v, _FLAT_END * parameters.vmp / trace.volts)
     if end - first < 2 or v[end - 1] - v[first] < _SHORTEST_FLAT * voc:
-        return None
+        # A sweep that is stepped in current crosses the flat part in one stride.
+        first, end = max(first - 1, 0), min(end + 1, len(v))
+        crossed = v[first] < _LATEST_FLAT * voc and v[end - 1] - v[first] > _SHORTEST_FLAT * voc
+        if not crossed or i[first] - i[end - 1] > _LONGEST_STRIDE:
+            return None
     photocurrent, slope = line(v[first:end], i[first:end])
     leak = -slope * voc
     if photocurrent < 0.5 or leak < -_MOST_LEAK * photocurrent:
@@ -126,7 +140,15 @@ def measure_shape(
     if logs[-1] < _AT[-1]:  # carry a sweep that stopped short to its Voc
         v = kernels.affine(v, 1.0)  # a copy
         logs[-1], v[-1] = 0.0, voc
+    # Across a step, the line misses what the brightest cells carry.
+    isc = (parameters.isc or trace.amps) / trace.amps
+    best = max(top - 2 * noise, min(photocurrent, isc + 2 * noise))
     below_voc = kernels.affine(kernels.interpolate(_AT, logs, v), -trace.volts, parameters.voc)
     return Shape(
-        photocurrent * trace.amps, leak * trace.amps, parameters.voc, parameters.pmp, below_voc
+        photocurrent * trace.amps,
+        best * trace.amps,
+        leak * trace.amps,
+        parameters.voc,
+        parameters.pmp,
+        below_voc,
     )

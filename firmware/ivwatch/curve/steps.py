@@ -17,6 +17,7 @@ _PLACES = kernels.packed(kernels.ramp(0.0, _GRID_POINTS - 3.0, _GRID_POINTS - 2)
 _LAST_AMPS = 0.01
 _ROUNDING = 1e-6
 _UPPER = 0.6  # of the top current; a weaker cell than this always makes a hollow
+_BEFORE_KNEE = 0.72  # of Voc
 _NOTABLE = 0.25  # of the deepest step
 
 
@@ -37,6 +38,7 @@ class Steps:
         self.depth = float(below[deepest]) / 2
         self.level = float(i[deepest])  # the current that the weak cells can carry
         self.top = float(i[0])
+        self.at_knee = float(i[min(count_below(v, _BEFORE_KNEE), len(i) - 1)])
         self.upper_places = kernels.first_below(i, _UPPER * self.top)
         self.v, self.i, self.height = v, i, height
 

@@ -28,9 +28,27 @@ ADVICE = {
         "string before opening it: a bad joint can arc.",
     ),
     "pid": (
-        "PID",
-        "Measure parallel strings one by one. Compare the Voc of the modules at both ends of the "
-        "string, check the earthing, and ask the module maker about PID recovery.",
+        "Leaking cells, as from PID",
+        "Shunting PID rounds a curve like this, and so do aged cells. Compare the Voc of the "
+        "modules at both ends of the string: only PID is worse at one end. If it is, check the "
+        "earthing and ask the module maker about recovery.",
+    ),
+    "degradation": (
+        "Degraded cells",
+        "The cells have lost current and voltage together, by polarisation PID or by light-induced "
+        "or aged passivation. Compare the Voc of the modules at both ends of the string: only PID "
+        "is worse at one end, and it can recover. Check the sensors too.",
+    ),
+    "unexplained_loss": (
+        "An unexplained loss",
+        "No known fault fits. Check that the sensors are clean, in plane and fixed, then look for "
+        "dirt and compare the modules one by one.",
+    ),
+    "weak_cells": (
+        "Weak cells",
+        "Some cells carry a little less current than the rest. Clean the glass, and sweep again at "
+        "another hour: a step that moves is thin shade. If it stays, find the cells with a thermal "
+        "camera.",
     ),
     "missing_substring": (
         "Missing substring",
@@ -85,6 +103,14 @@ _EVIDENCE = {
     "leak": ("the flat part leaks {:.1f} % of Isc more than when new", 100),
     "voc_deficit": ("Voc is {:.1f} % lower than the module temperature allows", 100),
     "drop_shrink": ("the curve is that of a string {:.0f} % shorter", 100),
+    "drop_below_step": ("resistance takes at least {:.1f} % of Voc more than when new", 100),
+    "current_loss": ("Isc is {:.1f} % lower than the light allows", 100),
+    "voltage_loss": ("Voc is {:.1f} % lower than the temperature allows", 100),
+    "lost_current": ("{:.1f} % is lost as current", 100),
+    "lost_voltage": ("{:.1f} % is lost as voltage", 100),
+    "lost_ohmic": ("{:.1f} % is lost in series resistance", 100),
+    "lost_leakage": ("{:.1f} % is lost at the knee", 100),
+    "lost_mismatch": ("{:.1f} % is lost to mismatch", 100),
     "crowding": ("the cells still connected carry their full current", 1),
 }
 
@@ -93,8 +119,10 @@ _SIZES = (
     ("shaded_pct", "about {:.0f} % of the string"),
     ("missing_pct", "about {:.0f} % missing"),
     ("power_loss_pct", "{:.1f} % of the power lost"),
+    ("one_sun_loss_pct", "{:.1f} % of the power lost in full sun"),
     ("lost_kwh", "{:.1f} kWh lost so far"),
 )
+FAINT_STEP_PCT = 15  # of the current: cells that lack less than this are weak, not dark
 
 
 def explain(
@@ -111,10 +139,12 @@ def explain(
 
 def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -> "dict[str, Any]":
     """`cause` is another fault's name, or a sentence."""
-    title, action = ADVICE[fault]
-    parts = [text.format(size[key]) for key, text in _SIZES if key in size]
+    faint = size.get("light_lost_pct", 100) < FAINT_STEP_PCT and size.get("shaded_pct", 0) < 100
+    title, action = ADVICE["weak_cells" if faint and fault in ("shading", "fixed_step") else fault]
+    said = "one_sun_loss_pct" if "power_loss_pct" in size else None  # one loss is enough
+    parts = [text.format(size[key]) for key, text in _SIZES if key in size and key != said]
     if cause in ADVICE:
-        parts.append("from " + ADVICE[cause][0].lower().replace("pid", "PID"))
+        parts.append("from " + in_a_sentence(cause))
         action = ADVICE[cause][1]
     elif cause:
         parts.append(cause)
@@ -125,3 +155,8 @@ def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -
         "size": size,
         "action": action,
     }
+
+
+def in_a_sentence(fault: str) -> str:
+    title = ADVICE[fault][0]
+    return title[0].lower() + title[1:]

@@ -2,11 +2,13 @@
 
 from ivwatch.diagnosis.advice import describe
 from ivwatch.diagnosis.verdict import (
+    DEGRADATION,
     MISSING_SUBSTRING,
     OPEN_STRING,
     PID,
     SERIES_RESISTANCE,
     SHADING,
+    UNEXPLAINED,
 )
 
 TYPE_CHECKING = False
@@ -30,6 +32,8 @@ SWEEPS_TO_LATCH = {
     SOILING: 6,
     SERIES_RESISTANCE: 6,
     PID: 6,
+    DEGRADATION: 12,  # these two lean on the sensors, which can be wrong for an hour
+    UNEXPLAINED: 36,
     MISSING_SUBSTRING: 8,
     OPEN_STRING: 4,
     LAGGING: 12,
@@ -66,6 +70,11 @@ class Alarms:
             self.causes[name] = cause
         elif votes == 0:
             self.clear(name)
+
+    def confirm(self, name: str, size: "dict[str, float]") -> None:
+        """Raise an alarm on evidence that has been counted elsewhere."""
+        self.votes[name] = SWEEPS_TO_LATCH[name]
+        self.vote(name, True, size)
 
     def clear(self, name: str) -> None:
         self.votes[name] = 0

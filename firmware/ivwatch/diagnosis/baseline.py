@@ -6,7 +6,7 @@ for each quantity holds what commissioning added to it.
 
 import math
 
-from ivwatch.curve.shape import DROP, KNEE, MPP_SHARE
+from ivwatch.curve.shape import DROP, KNEE, KNEE_VOLTS, MPP_SHARE
 from ivwatch.diagnosis.trend import Trend
 
 TYPE_CHECKING = False
@@ -23,7 +23,10 @@ CONTENT = {
 }
 # Silicon's Voc falls by about 1/300 of itself per kelvin, so it mirrors absolute temperature.
 VOC_PER_KELVIN = -0.0033
-_RESISTANCE_PER_WARMTH = 0.6  # metal is proportional to absolute temperature; contacts are not
+RESISTANCE_PER_WARMTH = 0.6  # metal is proportional to absolute temperature; contacts are not
+_VMP_SHARE = 0.75  # Pmp over Isc * Voc, roughly
+_POOLED_AWAY = 0.85  # of the scatter's variance; the sweeps of one day share the rest
+_REPEATABILITY = 0.004  # of Voc: a few curves of one hour do not show how another day differs
 _STORED = (
     "volts",
     "amps",
@@ -71,16 +74,37 @@ class Baseline:
 
     def physics(self, name: str, terms: "tuple[float, ...]") -> float:
         per_resistance, per_diode = CONTENT[name]
-        ohmic = self.resistance * (1 + terms[1]) * (1 + _RESISTANCE_PER_WARMTH * terms[2])
+        ohmic = self.resistance * (1 + terms[1]) * (1 + RESISTANCE_PER_WARMTH * terms[2])
         return per_resistance * ohmic + per_diode * self.diode * (1 + terms[2])
 
     def expect(self, name: str, terms: "tuple[float, ...]") -> float:
         return self.physics(name, terms) + self.trends[name].value(terms)
 
-    def expected_pmp(self, amps: float, voc: float) -> float:
+    def knee_amps(self, photocurrent: float) -> float:
+        """What the sound array's own leakage leaves of it."""
+        return photocurrent * (1 - KNEE_VOLTS * self.trends["leak"].coefficients[0])
+
+    def expected_pmp(self, photocurrent: float, voc: float) -> float:
         """The power of the sound array at this photocurrent and Voc."""
-        shortfall = self.expect("shortfall", self.terms(amps, voc))
-        return amps * (MPP_SHARE * voc - shortfall * self.volts)
+        shortfall = self.expect("shortfall", self.terms(self.knee_amps(photocurrent), voc))
+        return max(photocurrent * (MPP_SHARE * voc - shortfall * self.volts), 1e-20)
+
+    def power_sigmas(self, amps: float, voc: float) -> "tuple[float, float]":
+        """The uncertainty of `expected_pmp` for one sweep, and what a day's pooling leaves."""
+        trend = self.trends["shortfall"]
+        sigma = trend.sigma(self.terms(amps, voc))
+        lasting = sigma * sigma - _POOLED_AWAY * trend.scatter * trend.scatter
+        repeat = _REPEATABILITY * _REPEATABILITY / max(self.sweeps, 1)
+        return (
+            math.sqrt(sigma * sigma + repeat) / _VMP_SHARE,
+            math.sqrt(lasting + repeat) / _VMP_SHARE,
+        )
+
+    def circuit(self, amps: float, voc: float) -> "tuple[float, float]":
+        """The sound array's Rs * Isc and its diode voltage, both in volts."""
+        terms = self.terms(amps, voc)
+        diode = self.expect("knee", terms) * self.volts / KNEE.per_diode
+        return self.expect("drop", terms) * self.volts - DROP.per_diode * diode, diode
 
     def light_terms(self, irradiance: float) -> "tuple[float, float]":
         return 1.0, math.log(irradiance / self.irradiance)

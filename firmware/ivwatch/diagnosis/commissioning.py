@@ -18,20 +18,19 @@ CLEAR_NOON_SUNS = 1.1
 _DIMMEST = 0.45  # of the bright sweeps' current: about 500 W/m2
 _LEAST_LIGHT_RANGE = 1.2  # brightest over dimmest
 SIGNS = ("hollow", "corner", "valley")
-_FIELDS = (
-    ("amps", "photocurrent", "voc", "irradiance", "temperature") + SIGNS + tuple(sorted(CONTENT))
-)
+_FIELDS = ("amps", "best_amps", "voc", "irradiance", "temperature") + SIGNS + tuple(sorted(CONTENT))
 
 
 class Commissioning:
     """Keeps an even sample of the bright, sound sweeps offered to it."""
 
-    STATE = ("kept", "accepted", "_draw", "_table")
+    STATE = ("kept", "accepted", "_draw", "_table", "cut_short")
 
     def __init__(self) -> None:
         self._table = array("f", bytes(4 * CAPACITY * len(_FIELDS)))  # column after column
         self.kept = 0
         self.accepted = 0
+        self.cut_short = 0  # sweeps that a limit stopped
         self._draw = 1
 
     def offer(
@@ -56,12 +55,16 @@ class Commissioning:
                 self._table[column * CAPACITY + row] = float("nan") if value is None else value
         return True
 
+    def counted(self) -> int:
+        """On a clipped array few sweeps are whole, so each then counts up to three times."""
+        return self.accepted + min(self.cut_short, 2 * self.accepted)
+
     def ready(self, sweeps: int) -> bool:
         """Whether `sweeps` have been seen, over a range of light (or twice that many without)."""
-        if self.accepted < sweeps:
+        if self.counted() < sweeps:
             return False
         amps = self.column("amps")
-        return max(amps) > _LEAST_LIGHT_RANGE * min(amps) or self.accepted >= 2 * sweeps
+        return max(amps) > _LEAST_LIGHT_RANGE * min(amps) or self.counted() >= 2 * sweeps
 
     def column(self, name: str) -> "Sequence[float]":
         start = _FIELDS.index(name) * CAPACITY

@@ -2,8 +2,6 @@
 
 import math
 
-from ivwatch.curve.shape import DROP, KNEE
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.diagnosis.baseline import Baseline
@@ -14,8 +12,7 @@ _LAST_SPARE = 0.002  # of the photocurrent: from here to 0 V the curve is straig
 def expected_curve(baseline: "Baseline", amps: float, voc: float, count: int) -> "list[float]":
     """`count` points from Voc to 0 V, as volts and amperes in turn."""
     terms = baseline.terms(amps, voc)
-    diode = baseline.expect("knee", terms) * baseline.volts / KNEE.per_diode
-    resistance = baseline.expect("drop", terms) * baseline.volts - DROP.per_diode * diode
+    resistance, diode = baseline.circuit(amps, voc)
     leak = baseline.expect("leak", terms) * baseline.amps / voc
     points = []
     for step in range(count - 1):

@@ -23,6 +23,7 @@ _TUKEY_SIGMAS = 5.0
 _SIGMAS_PER_MEDIAN = 1.4826
 # Sweeps of one day share their errors, so they are worth no more than this many independent ones.
 _INDEPENDENT_SWEEPS = 12
+_FEW_READINGS = 0.5  # a sensor's least scatter is assumed generously, and needs less margin
 
 # How far each measure may stray from physics, per unit of light, warmth and light's bend;
 # then the least scatter to assume of it.
@@ -76,7 +77,7 @@ def _centre(sample: "Commissioning") -> "Generator[None, None, Baseline]":
 
 
 def _fit_irradiance(sample: "Commissioning", baseline: Baseline) -> "Generator[None, None, None]":
-    readings = _with_sensor(sample, "irradiance", "photocurrent")
+    readings = _with_sensor(sample, "irradiance", "best_amps")
     if not readings:
         return
     irradiance, amps = readings
@@ -84,7 +85,7 @@ def _fit_irradiance(sample: "Commissioning", baseline: Baseline) -> "Generator[N
     yield
     terms = _columns(map(baseline.light_terms, irradiance))
     excess = _packed(map(baseline.light_excess, amps, irradiance))
-    baseline.trends["light"] = trend = yield from _fit(terms, excess, (0.05,), 0.006)
+    baseline.trends["light"] = trend = yield from _fit(terms, excess, (0.05,), 0.006, _FEW_READINGS)
     gain = math.exp(trend.value(baseline.light_terms(1000.0)))
     baseline.one_sun_amps = gain * baseline.amps * 1000 / baseline.irradiance
 
@@ -98,7 +99,14 @@ def _fit_temperature(sample: "Commissioning", baseline: Baseline) -> "Generator[
     yield
     terms = _columns(map(baseline.voc_terms, amps, temperature))
     excess = _packed(map(baseline.voc_excess, voc, zip(*terms)))
-    baseline.trends["voc"] = yield from _fit(terms, excess, (0.015, 0.15), 0.003)
+    # A noisy sensor as the regressor would flatten the slope, and so err with the seasons. The
+    # warmth that Voc itself shows stands in for it, and the result is then put in its terms.
+    yield
+    terms[2] = _packed(by_sensor + more for by_sensor, more in zip(terms[2], excess))
+    trend = yield from _fit(terms, excess, (0.015, 0.2), 0.003, _FEW_READINGS)
+    gain = 1 / max(1 - trend.coefficients[2], 0.5)
+    coefficients = [gain * each for each in trend.coefficients]
+    baseline.trends["voc"] = Trend(coefficients, trend.lower, gain * trend.scatter)
 
 
 def _with_sensor(sample: "Commissioning", *names: str) -> "list[Sequence[float]]":
@@ -125,7 +133,11 @@ def _median(values: "Sequence[float]") -> float:
 
 
 def _fit(
-    terms: "Sequence[Sequence[float]]", y: "Vector", priors: "Sequence[float]", least_scatter: float
+    terms: "Sequence[Sequence[float]]",
+    y: "Vector",
+    priors: "Sequence[float]",
+    least_scatter: float,
+    few_sweeps: float = 2.0,
 ) -> "Generator[None, None, Trend]":
     """Fit `y` on `terms`. The first is 1; the others' coefficients are zero give or take `priors`.
 
@@ -137,7 +149,7 @@ def _fit(
     y = packed(kernels.affine(y, 1.0, -centre))
     columns = [packed(kernels.vector(term)) for term in terms]
     worth = min(1.0, _INDEPENDENT_SWEEPS / count)
-    least_scatter *= 1 + 2 / count  # few sweeps understate the scatter
+    least_scatter *= 1 + few_sweeps / count  # few sweeps understate the scatter
     residual = y
     for _ in range(_PASSES):
         yield

@@ -3,20 +3,22 @@
 An indicator ending in `_sigmas` is its namesake over the scatter expected of a sound sweep.
 """
 
-import math
-
-from ivwatch.curve.shape import MPP_SHARE
+from ivwatch.diagnosis.loss import VOLTAGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.shape import Shape
     from ivwatch.curve.steps import Steps
     from ivwatch.diagnosis.baseline import Baseline
+    from ivwatch.diagnosis.loss import Loss
+    from ivwatch.diagnosis.references import Deficit
 
 # Losing a share s of the cells narrows the curve by s, while its lower Voc, read as heat,
 # promises one that is wider by this much of s.
 _WIDTH_PER_WARMTH = 0.8
-_LOSS_PER_DROP = 1.15  # Imp/Isc over Vmp/Voc
+LOSS_PER_DROP = 1.15  # Imp/Isc over Vmp/Voc
+_POWER_PER_VOLTAGE = 1.15
+_SHRINK_PER_VOLTAGE = 0.5  # cells that lose Voc are not the warmer for it, so they seem fewer
 # Spelt out, because MicroPython searches all its names for each string that is joined.
 _MEASURES = (
     ("drop", "drop_sigmas"),
@@ -31,40 +33,55 @@ def step_indicators(steps: "Steps", noise: float, gain_error: float) -> "dict[st
     return {
         "step_depth": steps.depth,  # below the concave hull, in Isc or Voc
         "step_sigmas": steps.depth / max(noise, 1e-4),
+        "weakest": 1 - steps.at_knee / max(steps.top, 0.01),
         "step_fall": weak_cells_lack - gain_error,
     }
 
 
 def light_indicators(
-    baseline: "Baseline", amps: float, irradiance: float, drop: "float | None"
+    baseline: "Baseline", by_sensor: "Deficit", drop: "float | None"
 ) -> "dict[str, float]":
-    trend, terms = baseline.trends["light"], baseline.light_terms(irradiance)
-    excess = baseline.light_excess(amps, irradiance) - trend.value(terms)
-    indicators = {
-        "light_deficit": 1 - math.exp(excess),  # the share of Isc missing, by the sensor
-        "light_sigmas": -excess / trend.sigma(terms),
-    }
-    if drop is not None and excess < -0.05:
+    missing = by_sensor.share
+    indicators = {"light_deficit": missing, "light_sigmas": by_sensor.sigmas()}
+    if drop is not None and missing > 0.05:
         # 1 if the cells still carry the current that the sensor promises; 0 if they are shaded.
         ohmic_drop = baseline.resistance * baseline.one_sun_amps / baseline.amps
-        indicators["crowding"] = drop / (ohmic_drop * (math.exp(-excess) - 1))
+        indicators["crowding"] = drop * (1 - missing) / (ohmic_drop * missing)
     return indicators
 
 
-def voc_indicators(
-    baseline: "Baseline", shape: "Shape", temperature: float, drop: float
+def voc_indicators(by_sensor: "Deficit", drop: "float | None") -> "dict[str, float]":
+    indicators = {"voc_deficit": by_sensor.share, "voc_sigmas": by_sensor.sigmas()}
+    if drop is not None:
+        indicators["voc_per_drop"] = (abs(by_sensor.share) + by_sensor.sigma) / max(drop, 0.001)
+    return indicators
+
+
+def loss_indicators(loss: "Loss", found: "dict[str, float]") -> "dict[str, float]":
+    """Those of current and voltage are left out where nothing can vouch for them."""
+    indicators = {"shape_loss": loss.shape, "lasting_sigmas": loss.shape / loss.lasting_sigma}
+    current, voltage = loss.current, loss.voltage
+    if current.sigma:
+        indicators["current_loss"] = current.share
+        indicators["current_sigmas"] = current.sigmas()
+    if voltage.sigma:
+        missing = loss.parts[VOLTAGE] / _POWER_PER_VOLTAGE  # less what a step's weak cells take
+        indicators["voltage_loss"] = missing
+        indicators["voltage_sigmas"] = missing / voltage.sigma
+        indicators["together_sigmas"] = (current.sigmas() + missing / voltage.sigma) / 1.414
+        indicators["together_loss"] = current.share + missing
+        indicators["depth_per_fall"] = found["step_depth"] / max(found["weakest"], 0.001)
+        indicators["knee_per_weakest"] = found.get("knee", 0.0) / max(found["weakest"], 0.001)
+        indicators["voltage_per_current"] = missing / max(current.share, 0.001)
+        indicators["voltage_per_fall"] = missing / max(found["weakest"], 0.001)
+        indicators["voltage_per_shape"] = missing / max(loss.shape, 0.001)
+        indicators["shrink_beyond"] = found.get("drop_shrink", 0.0) - _SHRINK_PER_VOLTAGE * missing
+    return indicators
+
+
+def shape_indicators(
+    baseline: "Baseline", shape: "Shape", step_fall: float, shape_loss: float
 ) -> "dict[str, float]":
-    trend, terms = baseline.trends["voc"], baseline.voc_terms(shape.amps, temperature)
-    deficit = trend.value(terms) - baseline.voc_excess(shape.voc, terms)
-    sigma = trend.sigma(terms)
-    return {
-        "voc_deficit": deficit,  # the share of Voc missing, by the sensor
-        "voc_sigmas": deficit / sigma,
-        "voc_per_drop": (abs(deficit) + sigma) / max(drop, 0.001),
-    }
-
-
-def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> "dict[str, float]":
     terms = baseline.terms(shape.amps, shape.voc)
     indicators = {}
     expected = {}
@@ -84,10 +101,8 @@ def shape_indicators(baseline: "Baseline", shape: "Shape", step_fall: float) -> 
     indicators["knee_per_drop"] = knee / max(excess["drop"], 0.001)
     indicators["knee_per_resistance"] = knee / max(excess["resistance"], 0.001)
 
-    sound_watts = max(baseline.expected_pmp(shape.best_amps, shape.voc), 1e-20)
-    watts = shape.photocurrent * (MPP_SHARE * shape.voc - shape.shortfall)
-    ohmic_loss = _LOSS_PER_DROP * max(excess["drop"], 0.0)
-    indicators["uneven_loss"] = loss = 1 - watts / sound_watts - ohmic_loss  # beyond a resistor's
+    ohmic_loss = LOSS_PER_DROP * max(excess["drop"], 0.0)
+    indicators["uneven_loss"] = loss = shape_loss - ohmic_loss  # beyond a resistor's
     indicators["hollow"] = shape.hollow - baseline.hollow
     indicators["valley"] = shape.valley - baseline.valley
     indicators["corner"] = corner = shape.corner - baseline.corner

@@ -1,22 +1,14 @@
-"""The diagnosis of one sweep (thesis 5.4): gate, condition, indicators, classifiers."""
+"""The diagnosis of one sweep: screen it, work out its loss, and only then name the fault."""
 
 from ivwatch.curve.condition import UnusableCurve, condition
 from ivwatch.curve.parameters import Parameters
-from ivwatch.curve.shape import measure_shape
+from ivwatch.curve.shape import MPP_SHARE, measure_shape
 from ivwatch.curve.steps import Steps, even_points
-from ivwatch.diagnosis import indicators, sizes
-from ivwatch.diagnosis.fuzzy import Classifier
-from ivwatch.diagnosis.rules import RULE_BASES
-from ivwatch.diagnosis.verdict import (
-    FAULTS,
-    MISSING_SUBSTRING,
-    OPEN_STRING,
-    PID,
-    SERIES_RESISTANCE,
-    SHADING,
-    Finding,
-    Verdict,
-)
+from ivwatch.diagnosis import indicators, naming, references, resistance, screening, sizes
+from ivwatch.diagnosis.advice import FAINT_STEP_PCT
+from ivwatch.diagnosis.loss import CURRENT, MISMATCH, OHMIC, VOLTAGE, Loss
+from ivwatch.diagnosis.references import UNKNOWN, Deficit
+from ivwatch.diagnosis.verdict import MISSING_SUBSTRING, YES, Verdict
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,59 +17,34 @@ if TYPE_CHECKING:
     from ivwatch.curve.buffer import Curve
     from ivwatch.diagnosis.baseline import Baseline
 
-LEAST_IRRADIANCE = 500.0
 OUTSHONE = 2.0  # times the brightest commissioning sweep: the baseline does not reach this far
-_MOST_IRRADIANCE = 2000.0
-_COLDEST, _HOTTEST = -60.0, 120.0
-_MOST_DRIFT = 0.01  # of the light, across a sweep
-_MOST_RISE = 0.015  # of Isc, with rising voltage
-_MOST_NOISE = 0.02
+NO_SIBLINGS = UNKNOWN, UNKNOWN
 _LATEST_START = 0.45  # of Voc: a sweep that starts above this may hide a step below it
 _STRAIGHT_FF = 0.35
 _MOST_VOC_CHANGE = 0.6
 
-_HIDDEN_BY_SHADE = "shading hides the signs of series resistance and PID"
 
+def judge(
+    curve: "Curve",
+    baseline: "Baseline | None",
+    siblings: "tuple[Deficit, Deficit]" = NO_SIBLINGS,
+    sensors_work: bool = True,
+) -> "Generator[None, None, Verdict]":
+    """Diagnose one curve, yielding between slices of work.
 
-_SHADE, _RESISTOR, _LEAKAGE, _SHORTENING, _OPENING = (Classifier(*RULE_BASES[f]) for f in FAULTS)
-_SHAPE_CLASSIFIERS = (
-    (SERIES_RESISTANCE, _RESISTOR),
-    (PID, _LEAKAGE),
-    (MISSING_SUBSTRING, _SHORTENING),
-)
-
-
-def plausible_sensors(curve: "Curve") -> "tuple[float | None, float | None]":
-    """Irradiance and temperature, each None if absent or beyond what a working sensor reads."""
-    irradiance, temperature = curve.irradiance, curve.temperature
-    return (
-        irradiance if irradiance is not None and -500 < irradiance < _MOST_IRRADIANCE else None,
-        temperature if temperature is not None and _COLDEST < temperature < _HOTTEST else None,
-    )
-
-
-def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None, Verdict]":
-    """Diagnose one curve, yielding between slices of work."""
+    `siblings` is what the other inputs say is missing of its current and of its Voc.
+    """
     verdict = Verdict()
     try:
         trace = yield from condition(curve)
         yield
-        verdict.parameters = parameters = Parameters(trace)
+        verdict.parameters = measured = Parameters(trace)
     except UnusableCurve as problem:
         verdict.reason = str(problem)
         return verdict
-    irradiance, temperature = plausible_sensors(curve)
-    amps = parameters.isc or trace.amps
-    verdict.irradiance_measured = irradiance is not None
-    verdict.irradiance = irradiance
-    if irradiance is None and baseline:
-        verdict.irradiance = 1000 * amps / baseline.one_sun_amps
-    if verdict.irradiance is not None and verdict.irradiance < LEAST_IRRADIANCE:
-        source = "measured" if verdict.irradiance_measured else "estimated from Isc"
-        verdict.reason = f"low light: {int(verdict.irradiance)} W/m2 ({source}) is below 500 W/m2"
-        return verdict
-    if amps < curve.least_amps:
-        verdict.reason = "low light: the current is too small for this board to sweep well"
+    irradiance, temperature = screening.plausible_sensors(curve)
+    verdict.irradiance, verdict.irradiance_measured = irradiance, irradiance is not None
+    if screening.too_dim(verdict, curve, measured.isc or trace.amps, baseline):
         return verdict
     yield
 
@@ -85,98 +52,112 @@ def judge(curve: "Curve", baseline: "Baseline | None") -> "Generator[None, None,
     points = even_points(trace)
     yield
     steps = Steps(*points)
-    if _spoiled(verdict, curve, steps, noise):
+    if screening.spoiled(verdict, curve, steps, noise):
+        return verdict
+    trace, steps = screening.without_tracer_tail(verdict, trace, steps)
+    if verdict.reason:
         return verdict
     verdict.enabled = True
     found = verdict.indicators
     found.update(indicators.step_indicators(steps, noise, curve.gain_error))
-    verdict.stepped = _SHADE.evaluate(found)[0] > _SHADE.threshold
+    verdict.stepped = naming.has_step(found)
     yield
 
-    verdict.shape = shape = (
-        None if verdict.stepped else (yield from measure_shape(trace, parameters))
-    )
-    if shape:
+    if not verdict.stepped or 100 * found["step_fall"] < FAINT_STEP_PCT:
+        verdict.shape = yield from measure_shape(trace, measured, steps.top, noise)
+    if verdict.shape:
         yield
-        shape.add_uneven_signs(trace, steps, noise)
+        verdict.shape.add_uneven_signs(trace, steps, noise)
     yield
 
-    verdict.reason = _why_shape_is_silent(verdict, baseline)
-    comparable = shape if verdict.reason is None else None
-    if baseline and comparable:
-        found.update(indicators.shape_indicators(baseline, comparable, found["step_fall"]))
-        if temperature is not None and "voc" in baseline.trends:
-            found.update(
-                indicators.voc_indicators(baseline, comparable, temperature, found["drop"])
-            )
-    uneven = _classify(_SHADE, found)
-    verdict.stepped = uneven.present
-    # On a curve as straight as a resistor's, Isc is no measure of the light.
-    shows_light = parameters.isc and (verdict.stepped or (parameters.ff or 1) > _STRAIGHT_FF)
-    if baseline and irradiance is not None and shows_light and "light" in baseline.trends:
-        light = shape.photocurrent if shape else amps
-        found.update(indicators.light_indicators(baseline, light, irradiance, found.get("drop")))
-    whole = parameters.voc is not None and trace.v[0] * trace.volts < _LATEST_START * parameters.voc
-    _conclude(verdict, uneven, whole, comparable is not None)
-    sizes.measure(verdict, steps, baseline)
+    whole = measured.voc is not None and trace.v[0] * trace.volts < _LATEST_START * measured.voc
+    verdict.reason = _why_no_comparison(verdict, baseline, whole)
+    if baseline and verdict.reason is None:
+        sensors = irradiance, temperature
+        yield from _weigh(verdict, steps, baseline, sensors, sensors_work, siblings)
+        yield
+    naming.name_faults(verdict, whole)
+    if verdict.state(MISSING_SUBSTRING) == YES and baseline:
+        _count_missing_cells(verdict, baseline)
+    sizes.measure(verdict, steps)
     return verdict
 
 
-def _spoiled(verdict: Verdict, curve: "Curve", steps: Steps, noise: float) -> bool:
-    drift = abs(curve.light_drift or 0.0)
-    if noise > _MOST_NOISE:
-        verdict.reason = f"too noisy: points scatter by {100 * noise:.1f} % of the curve's size"
-    elif drift > _MOST_DRIFT + 2 * noise:
-        verdict.retry = True
-        verdict.reason = f"the light changed by {100 * drift:.1f} % during the sweep"
-    elif rise := steps.rise(_MOST_RISE + 4 * noise):
-        verdict.retry = True
-        verdict.reason = (
-            f"the light changed during the sweep: current rises {100 * rise:.1f} % with voltage"
-        )
-    return verdict.reason is not None
-
-
-def _why_shape_is_silent(verdict: Verdict, baseline: "Baseline | None") -> "str | None":
-    shape = verdict.shape
-    if verdict.stepped:
-        return _HIDDEN_BY_SHADE
-    if shape is None:
+def _why_no_comparison(verdict: Verdict, baseline: "Baseline | None", whole: bool) -> "str | None":
+    measured = verdict.parameters
+    assert measured
+    if not (measured.isc and measured.voc and measured.pmp) or not (
+        verdict.shape or (verdict.stepped and whole)
+    ):
         return "truncated sweep: series resistance and PID need the flat part, the knee and Voc"
     if baseline is None:
         return "not commissioned: series resistance and PID need a baseline of sound sweeps"
-    if shape.amps > OUTSHONE * baseline.brightest_amps:
+    if measured.isc > OUTSHONE * baseline.brightest_amps:
         return "the current is over twice any in commissioning: the baseline does not apply"
-    if abs(shape.voc / baseline.volts - 1) > _MOST_VOC_CHANGE:
+    if abs(measured.voc / baseline.volts - 1) > _MOST_VOC_CHANGE:
         return "Voc is far from any in commissioning: is this the same array?"
     return None
 
 
-def _conclude(verdict: Verdict, uneven: Finding, whole: bool, comparable: bool) -> None:
-    """Run the classifiers in order: each of the first two hides those after it."""
-    findings, found = verdict.findings, verdict.indicators
-    shading = _classify(_SHADE, found) if "light_deficit" in found else uneven
-    hidden = _HIDDEN_BY_SHADE if shading.present else None
-    if uneven.present:
-        shading.evidence = uneven.evidence
-        if found.get("light_sigmas", 0.0) > sizes.CLEAR_SIGMAS:
-            shading.evidence.append("light_deficit")
-    elif comparable and "light_deficit" in found:
-        findings[OPEN_STRING] = _classify(_OPENING, found)
-        if findings[OPEN_STRING].present:
-            shading = uneven  # the missing current is explained
-            hidden = "an open string hides the signs of series resistance and PID"
+def _weigh(
+    verdict: Verdict,
+    steps: Steps,
+    baseline: "Baseline",
+    sensors: "tuple[float | None, float | None]",
+    sensors_work: bool,
+    siblings: "tuple[Deficit, Deficit]",
+) -> "Generator[None, None, None]":
+    """Fill in the loss with its parts, and the indicators that need a baseline."""
+    measured, shape, found = verdict.parameters, verdict.shape, verdict.indicators
+    assert measured and measured.isc and measured.voc and measured.pmp and measured.imp
+    amps, voc = shape.best_amps if shape else measured.isc, measured.voc
+    light = warmth = None
+    if sensors[0] is not None and "light" in baseline.trends:
+        light = references.current_by_sensor(baseline, amps, sensors[0])
+    if sensors[1] is not None and "voc" in baseline.trends:
+        warmth = references.voc_by_sensor(baseline, amps, voc, sensors[1])
+    current = references.trusted_current(baseline, light if sensors_work else None, siblings[0])
+    voltage = references.trusted_voc(baseline, warmth if sensors_work else None, siblings[1])
+    verdict.loss = loss = Loss(baseline, measured.pmp, amps, voc, current, voltage)
+    yield
 
-    if shading.present or whole:
-        findings[SHADING] = shading
-    elif verdict.reason is None:
-        verdict.reason = "truncated sweep: a step could lie in the part that was not swept"
-    verdict.reason = hidden or verdict.reason
-    if comparable and not uneven.present:
-        for fault, classifier in _SHAPE_CLASSIFIERS:
-            (verdict.masked if hidden else findings)[fault] = _classify(classifier, found)
+    if shape:
+        shape_loss = loss.shape / (1 - loss.parts[CURRENT] - loss.parts[VOLTAGE])
+        found.update(indicators.shape_indicators(baseline, shape, found["step_fall"], shape_loss))
+    verdict.stepped = naming.is_uneven(found, loss)
+    # On a curve as straight as a resistor's, Isc is no measure of the light.
+    straight = not verdict.stepped and (measured.ff or 1) <= _STRAIGHT_FF
+    if verdict.stepped:
+        weak_share = sizes.weak_share(steps)
+        found["drop_below_step"] = drop = resistance.drop_below_step(
+            baseline, steps, amps, voc, weak_share
+        )
+        ohms = drop * voc / amps
+        if voltage.share > 0:  # weak cells have less Voc too
+            weak_volts = baseline.diode * weak_share * sizes.darkness(steps)
+            loss.move(VOLTAGE, MISMATCH, min(weak_volts / voltage.share, 1.0))
+    else:
+        ohms = resistance.ohms_on_smooth_curve(baseline, found, amps / baseline.one_sun_amps)
+        found["drop_ohms"] = found["drop"] * baseline.volts / baseline.one_sun_amps
+    found["added_ohms"] = ohms
+    # Between the sound peak's current and this one's; exact for a straight curve.
+    sound_imp = max(MPP_SHARE * amps, measured.imp) if not verdict.stepped else measured.imp
+    loss.split_shape(ohms * measured.imp * sound_imp, verdict.stepped)
+    if straight:
+        loss.move(CURRENT, OHMIC)
+    drop_seen = None if verdict.stepped else found.get("drop")
+    if light and not straight:
+        found.update(indicators.light_indicators(baseline, light, drop_seen))
+    if warmth:
+        found.update(indicators.voc_indicators(warmth, drop_seen))
+    found.update(indicators.loss_indicators(loss, found))
 
 
-def _classify(classifier: Classifier, found: "dict[str, float]") -> Finding:
-    score, rule = classifier.evaluate(found)
-    return Finding(score > classifier.threshold, score, classifier.evidence(rule) if score else [])
+def _count_missing_cells(verdict: Verdict, baseline: "Baseline") -> None:
+    """Where nothing vouches for Voc, the narrowed curve itself says how much of it is gone."""
+    loss, measured, shape = verdict.loss, verdict.parameters, verdict.shape
+    if loss and shape and measured and measured.pmp and not loss.voltage.sigma:
+        missing = Deficit(verdict.indicators["drop_shrink"], 0.0)
+        verdict.loss = Loss(
+            baseline, measured.pmp, shape.best_amps, shape.voc, loss.current, missing
+        )

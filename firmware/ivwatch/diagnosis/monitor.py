@@ -1,21 +1,33 @@
 """One input's diagnosis over time: commissioning, each sweep's verdict, and the alarms."""
 
+from ivwatch.diagnosis import patterns
 from ivwatch.diagnosis.alarms import (
     DAMAGE,
     FIXED_STEP,
     POWER_LOSS,
     SENSOR_FAULT,
     SHADOW,
-    SOILING,
     SWEEPS_TO_LATCH,
     Alarms,
 )
 from ivwatch.diagnosis.baseline import baseline_from
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, FEWEST_SWEEPS, Commissioning
+from ivwatch.diagnosis.early_warning import EarlyWarning
 from ivwatch.diagnosis.fitting import fit_baseline
-from ivwatch.diagnosis.judge import OUTSHONE, judge, plausible_sensors
-from ivwatch.diagnosis.recurrence import RECURS, STAYS, Recurrence
-from ivwatch.diagnosis.verdict import OPEN_STRING, PID, SHADING, YES
+from ivwatch.diagnosis.judge import NO_SIBLINGS, OUTSHONE, judge
+from ivwatch.diagnosis.limited import SteepReference, judge_limited
+from ivwatch.diagnosis.recurrence import Recurrence
+from ivwatch.diagnosis.screening import plausible_sensors
+from ivwatch.diagnosis.verdict import (
+    DEGRADATION,
+    MISSING_SUBSTRING,
+    OPEN_STRING,
+    PID,
+    SERIES_RESISTANCE,
+    SHADING,
+    UNEXPLAINED,
+    YES,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,16 +35,29 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ivwatch.curve.buffer import Curve
+    from ivwatch.curve.steep import SteepPart
     from ivwatch.diagnosis.baseline import Baseline
-    from ivwatch.diagnosis.verdict import Verdict
+    from ivwatch.diagnosis.references import Deficit
+    from ivwatch.diagnosis.verdict import Finding, Verdict
 
 _SWEEPS_TO_OUTGROW = 6
-_SUDDEN_DEFICIT = 0.06  # more than dirt adds between two sweeps
-_SOILING_DEFICIT, _SOILING_SIGMAS = 0.04, 3.0
+_CAN_LINGER = (SERIES_RESISTANCE, PID, DEGRADATION, UNEXPLAINED)
+_LEAST_LINGERING_PCT = 0.35
+_SIZE_RATE = 0.2
 
 
 class Monitor:
-    STATE = ("commissioning", "stored_baseline", "alarms", "has_worked", "_steps", "_dirt")
+    STATE = (
+        "commissioning",
+        "stored_baseline",
+        "alarms",
+        "has_worked",
+        "_steps",
+        "_dirt",
+        "early",
+        "steep",
+        "limited",
+    )
 
     def __init__(self, notify: "Callable[[str, str], None]") -> None:
         """`notify(kind, detail)` hears of commissioning and of each alarm raised or cleared."""
@@ -43,6 +68,9 @@ class Monitor:
         self.has_worked = False
         self._steps = Recurrence(most_wander=0.06)
         self._dirt = Recurrence(most_wander=0.03)
+        self.early = EarlyWarning()
+        self.steep = SteepReference()
+        self.limited = False  # whether a limit has held the sweeps back since the last whole one
         self._outshone = 0
 
     @property
@@ -53,12 +81,26 @@ class Monitor:
     def stored_baseline(self, fields: "dict[str, Any] | None") -> None:
         self.baseline = baseline_from(fields) if fields else None
 
-    def examine(self, curve: "Curve") -> "Generator[None, None, Verdict]":
+    def examine(
+        self, curve: "Curve", siblings: "tuple[Deficit, Deficit]" = NO_SIBLINGS
+    ) -> "Generator[None, None, Verdict]":
         """Judge a curve and let it vote on the alarms."""
         self.has_worked = True
-        verdict = yield from judge(curve, self.baseline)
+        if curve.limited:
+            verdict = yield from judge_limited(curve, self.baseline, self.steep)
+        else:
+            sensors_work = SENSOR_FAULT not in self.alarms.active
+            verdict = yield from judge(curve, self.baseline, siblings, sensors_work)
+        if curve.limited or verdict.enabled:
+            self.limited = curve.limited
         if verdict.enabled:
+            yield
             self._vote(verdict, curve.second_of_day)
+        if verdict.loss and curve.second_of_day is not None:
+            confirmed = yield from self.early.hear(verdict, curve.second_of_day, curve.day)
+            for fault, size in confirmed.items():
+                if self._is_news(fault):
+                    self.alarms.confirm(fault, size)
         return verdict
 
     def learn(self, curve: "Curve", verdict: "Verdict") -> bool:
@@ -66,13 +108,19 @@ class Monitor:
 
         A finished baseline's shape never changes, so it cannot learn a fault that grows slowly.
         """
-        if verdict.shape is None or verdict.state(SHADING) == YES:
-            return False
-        if self.commissioning:
+        if verdict.steep:
+            self._learn_steep(verdict, verdict.steep)
+        elif verdict.shape and self.commissioning:  # which takes weak cells, but no deep step
             return self.commissioning.offer(verdict.shape, *plausible_sensors(curve))
-        if self.baseline and not verdict.irradiance_measured:
+        elif (
+            verdict.shape and self.baseline and not (verdict.stepped or verdict.irradiance_measured)
+        ):
             self._follow_the_sun(self.baseline, verdict.shape.amps)
         return False
+
+    def progress(self, sweeps: int) -> int:
+        """Of commissioning, in percent."""
+        return min(100 * self.commissioning.counted() // sweeps, 99) if self.commissioning else 100
 
     def finish_commissioning(self) -> "Generator[None, None, None]":
         """Fit the baseline to the sweeps learned so far, if there are any."""
@@ -89,6 +137,7 @@ class Monitor:
         self.baseline, self.commissioning = None, Commissioning()
         self._outshone = 0
         self._dirt.forget()
+        self.early, self.steep = EarlyWarning(), SteepReference()
         for name in SWEEPS_TO_LATCH:
             if name not in (SHADING, SHADOW, FIXED_STEP, POWER_LOSS, SENSOR_FAULT):
                 self.alarms.clear(name)
@@ -112,55 +161,66 @@ class Monitor:
             if self._outshone >= _SWEEPS_TO_OUTGROW:
                 self.recommission("the first baseline was learned in dim light")
 
+    def _learn_steep(self, verdict: "Verdict", steep: "SteepPart") -> None:
+        voc = verdict.parameters and verdict.parameters.voc
+        suspect = verdict.state(SERIES_RESISTANCE) == YES or SERIES_RESISTANCE in self.alarms.active
+        if voc and not suspect:
+            self.steep.learn(steep, voc)
+        if self.commissioning:
+            self.commissioning.cut_short += 1
+        elif self.baseline and "light" not in self.baseline.trends:
+            # The whole sweeps were the dim ones.
+            self.baseline.one_sun_amps = max(self.baseline.one_sun_amps, self.steep.one_sun_amps)
+
     def _vote(self, verdict: "Verdict", second_of_day: "int | None") -> None:
         alarms = self.alarms
         if second_of_day is not None and SHADING in verdict.findings:
-            self._name_step(verdict, second_of_day)
-            self._name_soiling(verdict, second_of_day)
+            patterns.name_step(alarms, self._steps, verdict, second_of_day)
+            patterns.name_soiling(alarms, self._dirt, verdict, second_of_day)
         findings = dict(verdict.findings)
-        if self._is_known_dirt(verdict):
+        if patterns.is_known_dirt(alarms, verdict):
             # Even dirt leaves the shape alone, so it must not blind the other alarms for months.
             findings.update(verdict.masked)
-            for explained in (SHADING, OPEN_STRING):
+            for explained in (SHADING, OPEN_STRING, UNEXPLAINED):
                 findings.pop(explained, None)
                 alarms.vote(explained, False)
         if self.rules_out_pid():
             findings.pop(PID, None)
         for fault, finding in findings.items():
-            alarms.vote(fault, finding.present, finding.size)
+            self._count(fault, finding, verdict)
         if OPEN_STRING not in findings and "light_deficit" not in verdict.indicators:
             alarms.vote(OPEN_STRING, False)  # there is a curve, so the input is not dead
 
-    def _is_known_dirt(self, verdict: "Verdict") -> bool:
-        dirt, deficit = self.alarms.active.get(SOILING), verdict.indicators.get("light_deficit")
-        if dirt is None or deficit is None or verdict.stepped:
-            return False
-        return deficit < dirt["power_loss_pct"] / 100 + _SUDDEN_DEFICIT
-
-    def _name_step(self, verdict: "Verdict", second_of_day: int) -> None:
-        size = verdict.findings[SHADING].size
-        area = (
-            (size.get("shaded_pct", 0) + size["light_lost_pct"] / 4) / 100
-            if verdict.stepped
-            else None
-        )
-        self._steps.observe(second_of_day, area)
-        pattern = self._steps.pattern()
-        if pattern == RECURS and FIXED_STEP in self.alarms.active and not verdict.stepped:
-            self._steps.forget()  # the debris is gone; its trail is no shadow
-            pattern = None
-        for name, wanted in ((SHADOW, RECURS), (FIXED_STEP, STAYS)):
-            if pattern != wanted or verdict.stepped:
-                self.alarms.vote(name, pattern == wanted, size)
-
-    def _name_soiling(self, verdict: "Verdict", second_of_day: int) -> None:
-        deficit = verdict.indicators.get("light_deficit")
-        if deficit is None or verdict.stepped:
+    def _count(self, fault: str, finding: "Finding", verdict: "Verdict") -> None:
+        """An alarm's loss is a running mean at one sun, so it does not swing with the day."""
+        alarms = self.alarms
+        size = alarms.active.get(fault)
+        pct = 100 * finding.cost
+        if size is None or "power_loss_pct" not in size:
+            if finding.present or alarms.votes.get(fault):
+                weighed = {"power_loss_pct": pct} if finding.cost else {}
+                alarms.vote(fault, finding.present, _alarm_size(finding.size, weighed))
             return
-        if verdict.state(OPEN_STRING) == YES and not self._is_known_dirt(verdict):
-            return
-        least = _SOILING_DEFICIT / 2 if SOILING in self.alarms.active else _SOILING_DEFICIT
-        dirty = deficit > least and verdict.indicators["light_sigmas"] > _SOILING_SIGMAS
-        self._dirt.observe(second_of_day, deficit if dirty else None)
-        stays = dirty and self._dirt.pattern() == STAYS
-        self.alarms.vote(SOILING, stays, {"power_loss_pct": 100 * deficit})
+        mean_pct = size["power_loss_pct"]
+        # One sweep may be too unsure to name a small fault, and still show that it has not gone.
+        lingers = fault in _CAN_LINGER and pct > max(mean_pct / 3, _LEAST_LINGERING_PCT)
+        if lingers and not finding.present and verdict.loss:
+            verdict.fault_loss += finding.cost
+        mean = {"power_loss_pct": mean_pct + _SIZE_RATE * (pct - mean_pct)} if finding.cost else {}
+        latest = finding.size if finding.present else size
+        alarms.vote(fault, finding.present or lingers, _alarm_size(latest, mean))
+        if fault not in alarms.active:
+            self.early.forget(fault)
+
+    def _is_news(self, fault: str) -> bool:
+        """The pooled rules are coarser than a sweep's, so they never rename a loss that has one."""
+        rivals = [fault, MISSING_SUBSTRING, OPEN_STRING, DEGRADATION]
+        rivals += [] if fault == DEGRADATION else [SERIES_RESISTANCE, PID]
+        named = any(rival in self.alarms.active for rival in rivals)
+        return not (named or (fault == PID and self.rules_out_pid()))
+
+
+def _alarm_size(size: "dict[str, float]", loss: "dict[str, float]") -> "dict[str, float]":
+    size = {key: value for key, value in size.items() if key != "one_sun_loss_pct"}
+    size.update(loss)
+    return size

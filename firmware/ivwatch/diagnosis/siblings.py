@@ -1,8 +1,9 @@
-"""An input that falls behind the others. Inputs are compared only if they kept step when new."""
+"""What the other inputs say of one. Inputs are compared only if they kept step when new."""
 
 import math
 
 from ivwatch.diagnosis.alarms import LAGGING
+from ivwatch.diagnosis.references import SIBLINGS, UNKNOWN, Deficit
 from ivwatch.diagnosis.verdict import SHADING, YES
 
 TYPE_CHECKING = False
@@ -13,9 +14,13 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.monitor import Monitor
     from ivwatch.diagnosis.verdict import Verdict
 
+    Ends = tuple[float, float]  # a sweep's Isc and Voc
+
 _LEARNING_ROUNDS = 48
 _MOST_SCATTER = 0.04  # inputs that face different ways scatter far more
-_LEAST_LAG = 0.05
+_LEAST_LAG, _CAUGHT_UP = 0.05, 0.02
+_LEAST_SIGMAS_OF = (0.008, 0.003)  # current and Voc: the seasons move what three days saw
+_MOST_SCATTER_OF = (0.02, 0.01)
 _LEAST_SIGMAS = 4.0
 
 
@@ -23,32 +28,36 @@ class _Ratio:
     """Mean and scatter of the logarithm of two inputs' power ratio (Welford)."""
 
     def __init__(self, rounds: int = 0, mean: float = 0.0, squares: float = 0.0) -> None:
-        self.rounds, self._mean, self._squares = rounds, mean, squares
+        self.rounds, self.mean, self._squares = rounds, mean, squares
 
     def as_list(self) -> "list[Any]":
-        return [self.rounds, self._mean, self._squares]
+        return [self.rounds, self.mean, self._squares]
 
     def learn(self, value: float) -> None:
         self.rounds += 1
-        change = value - self._mean
-        self._mean += change / self.rounds
-        self._squares += change * (value - self._mean)
+        change = value - self.mean
+        self.mean += change / self.rounds
+        self._squares += change * (value - self.mean)
+
+    def scatter(self) -> float:
+        return math.sqrt(max(self._squares, 0.0) / self.rounds)
 
     def lag(self, value: float) -> "float | None":
         """The share by which the first input is behind: 0 within scatter, None if unlike."""
-        scatter = math.sqrt(max(self._squares, 0.0) / self.rounds)
+        scatter = self.scatter()
         if scatter > _MOST_SCATTER:
             return None
-        behind = self._mean - value
+        behind = self.mean - value
         return 1 - math.exp(-behind) if behind > _LEAST_SIGMAS * scatter else 0.0
 
 
 class Siblings:
-    STATE = ("stored",)
+    STATE = ("stored", "stored_ends")
 
     def __init__(self, monitors: "Sequence[Monitor]") -> None:
         self._monitors = monitors
-        self._ratios: dict[tuple[int, int], _Ratio] = {}
+        self._ratios: dict[tuple[int, int], _Ratio] = {}  # of power
+        self._ends: dict[tuple[int, ...], _Ratio] = {}  # of Isc and Voc: (lower, higher, which)
 
     @property
     def stored(self) -> "list[list[Any]]":
@@ -57,6 +66,49 @@ class Siblings:
     @stored.setter
     def stored(self, rows: "list[list[Any]]") -> None:
         self._ratios = {(row[0], row[1]): _Ratio(*row[2:]) for row in rows}
+
+    @property
+    def stored_ends(self) -> "list[list[Any]]":
+        return [list(key) + ratio.as_list() for key, ratio in self._ends.items()]
+
+    @stored_ends.setter
+    def stored_ends(self, rows: "list[list[Any]]") -> None:
+        self._ends = {tuple(row[:3]): _Ratio(*row[3:]) for row in rows}
+
+    def deficits(self, index: int, ends: "Sequence[Ends | None]") -> "tuple[Deficit, Deficit]":
+        """What an input lacks of Isc and of Voc, by the `ends` of one round's sweeps."""
+        return self._deficit(index, ends, 0), self._deficit(index, ends, 1)
+
+    def learn_ends(
+        self, ends: "Sequence[Ends | None]", verdicts: "Sequence[Verdict | None]"
+    ) -> None:
+        sound = [
+            (index, own)
+            for index, (own, verdict) in enumerate(zip(ends, verdicts))
+            if own and verdict and _sound(verdict) and not self._monitors[index].alarms.active
+        ]
+        for place, (lower, first) in enumerate(sound):
+            for higher, second in sound[place + 1 :]:
+                for which in (0, 1):
+                    ratio = self._ends.get((lower, higher, which)) or _Ratio()
+                    if ratio.rounds < _LEARNING_ROUNDS:
+                        ratio.learn(math.log(first[which] / second[which]))
+                        self._ends[lower, higher, which] = ratio
+
+    def _deficit(self, index: int, ends: "Sequence[Ends | None]", which: int) -> Deficit:
+        """By the sibling that says least, of those that have no alarm."""
+        least, own = UNKNOWN, ends[index]
+        for other, theirs in enumerate(ends):
+            ratio = self._ends.get((min(index, other), max(index, other), which))
+            if not (own and theirs and ratio) or ratio.rounds < _LEARNING_ROUNDS:
+                continue
+            if self._monitors[other].alarms.active or ratio.scatter() > _MOST_SCATTER_OF[which]:
+                continue
+            usual = ratio.mean if index < other else -ratio.mean
+            share = 1 - own[which] / theirs[which] * math.exp(-usual)
+            if least is UNKNOWN or share < least.share:
+                least = Deficit(share, max(ratio.scatter(), _LEAST_SIGMAS_OF[which]), SIBLINGS)
+        return least
 
     def compare(self, verdicts: "Sequence[Verdict | None]") -> None:
         """Take one round of sweeps, made within seconds of each other."""
@@ -81,12 +133,14 @@ class Siblings:
                     lags.append(lag)
             # Shade is already named, and it passes.
             if lags and not verdict.stepped:
-                lag = min(lags)
-                size = {"power_loss_pct": 100 * lag}
-                self._monitors[index].alarms.vote(LAGGING, lag > _LEAST_LAG, size)
+                lag, alarms = min(lags), self._monitors[index].alarms
+                # A resistor's lag shrinks with the light, which must not clear the alarm.
+                least = _CAUGHT_UP if LAGGING in alarms.active else _LEAST_LAG
+                alarms.vote(LAGGING, lag > least, {"power_loss_pct": 100 * lag})
 
     def forget(self, index: int) -> None:
         self._ratios = {pair: ratio for pair, ratio in self._ratios.items() if index not in pair}
+        self._ends = {key: ratio for key, ratio in self._ends.items() if index not in key[:2]}
 
 
 def _watts(verdict: "Verdict | None") -> "float | None":
@@ -94,4 +148,4 @@ def _watts(verdict: "Verdict | None") -> "float | None":
 
 
 def _sound(verdict: "Verdict") -> bool:
-    return verdict.enabled and verdict.state(SHADING) != YES
+    return verdict.enabled and not verdict.steep and verdict.state(SHADING) != YES

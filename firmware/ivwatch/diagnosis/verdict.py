@@ -1,6 +1,7 @@
 """What one sweep says about the array."""
 
 from ivwatch.diagnosis.advice import explain
+from ivwatch.diagnosis.loss import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,6 +9,8 @@ if TYPE_CHECKING:
 
     from ivwatch.curve.parameters import Parameters
     from ivwatch.curve.shape import Shape
+    from ivwatch.curve.steep import SteepPart
+    from ivwatch.diagnosis.loss import Loss
 
 YES, NO, UNDEFINED = "yes", "no", "undefined"
 
@@ -16,7 +19,9 @@ SERIES_RESISTANCE = "series_resistance"
 PID = "pid"
 MISSING_SUBSTRING = "missing_substring"
 OPEN_STRING = "open_string"
-FAULTS = (SHADING, SERIES_RESISTANCE, PID, MISSING_SUBSTRING, OPEN_STRING)
+DEGRADATION = "degradation"
+UNEXPLAINED = "unexplained_loss"
+FAULTS = (SHADING, SERIES_RESISTANCE, PID, MISSING_SUBSTRING, OPEN_STRING, DEGRADATION, UNEXPLAINED)
 
 _PARAMETERS = ("isc", "voc", "imp", "vmp", "pmp", "ff")
 
@@ -29,6 +34,7 @@ class Finding:
         self.score = score
         self.evidence = evidence  # the indicators of the rule that decided
         self.size: dict[str, float] = {}
+        self.cost = 0.0  # at one sun, of the parts that this fault would explain
 
 
 class Verdict:
@@ -38,14 +44,15 @@ class Verdict:
         self.retry = False  # the light changed: another sweep would do better
         self.parameters: Parameters | None = None
         self.shape: Shape | None = None
+        self.steep: SteepPart | None = None  # in place of the shape, under a limit
         self.irradiance: float | None = None
         self.irradiance_measured = False
         self.indicators: dict[str, float] = {}
         self.findings: dict[str, Finding] = {}  # a fault that is not here is undefined
         self.masked: dict[str, Finding] = {}  # judged despite missing current; not reported
         self.stepped = False
-        self.when_sound: tuple[float, float] | None = None  # photocurrent and Voc, less the faults
-        self.power_loss: float | None = None  # as a share of the sound array's power
+        self.loss: Loss | None = None
+        self.fault_loss = 0.0  # the share of the sound power that findings and alarms account for
 
     def state(self, fault: str) -> str:
         finding = self.findings.get(fault)
@@ -62,7 +69,14 @@ class Verdict:
             result[name] = getattr(self.parameters, name) if self.parameters else None
         result["irradiance"] = self.irradiance
         result["irradiance_measured"] = self.irradiance_measured
-        result["power_loss_pct"] = None if self.power_loss is None else 100 * self.power_loss
+        loss = self.loss
+        result["power_loss_pct"] = loss and 100 * loss.whole
+        result["loss_uncertainty_pct"] = loss and 100 * loss.sigma
+        result["loss_parts_pct"] = loss and {k: 100 * x for k, x in zip(PARTS, loss.parts)}
+        result["loss_basis"] = loss and {
+            "current": loss.current.basis,
+            "voltage": loss.voltage.basis,
+        }
         result["indicators"] = self.indicators
         found = [(fault, self.findings[fault]) for fault in FAULTS if result[fault] == YES]
         result["findings"] = [

@@ -8,9 +8,9 @@ from ivwatch.control.dark_sweep import READINGS, dark_sweep
 from ivwatch.curve.dark import DarkCurve
 from ivwatch.diagnosis.alarms import DAMAGE
 from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
-from ivwatch.diagnosis.judge import plausible_sensors
 from ivwatch.diagnosis.light_dark import Pair, changes, measure
 from ivwatch.diagnosis.modes import evidence, name_mode
+from ivwatch.diagnosis.screening import plausible_sensors
 from ivwatch.diagnosis.verdict import PID, SHADING, YES
 from ivwatch.hardware import read_sensor
 

@@ -2,8 +2,6 @@
 
 from array import array
 
-from ivwatch.diagnosis.verdict import YES
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -16,12 +14,13 @@ _WIDTH = 3  # day, Wh, lost Wh; each is exact in a 32-bit float
 
 
 class EnergyHistory:
-    STATE = ("place", "lost_wh", "table")
+    STATE = ("place", "lost_wh", "table", "settled_wh")
 
     def __init__(self) -> None:
         self.table = array("f", [-1.0, 0.0, 0.0] * DAYS)
         self.place = 0  # today's row
         self.lost_wh = 0
+        self.settled_wh = 0  # what of that was lost before the faults that stand now
         self._fraction_wh = 0.0
         self._swept_at_s = 0
 
@@ -39,10 +38,8 @@ class EnergyHistory:
         """A faulty sweep's loss stands for the time since the sweep before."""
         seconds = min(uptime_s - self._swept_at_s, _LONGEST_SWEEP_GAP_S)
         self._swept_at_s = uptime_s
-        loss, measured = verdict.power_loss or 0.0, verdict.parameters
-        faulty = any(verdict.state(fault) == YES for fault in verdict.findings)
-        if faulty and 0 < loss < 1 and measured and measured.pmp:
-            self.lose(measured.pmp * loss / (1 - loss) * seconds / 3600)
+        if verdict.loss and verdict.fault_loss > 0:
+            self.lose(verdict.loss.sound_watts * verdict.fault_loss * seconds / 3600)
 
     def lose(self, wh: float) -> None:
         self._fraction_wh += wh

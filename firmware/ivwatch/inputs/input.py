@@ -2,6 +2,7 @@
 
 from ivwatch.control.controller import Controller
 from ivwatch.diagnosis.monitor import Monitor
+from ivwatch.diagnosis.references import SHAPE
 from ivwatch.inputs.energy_history import EnergyHistory
 from ivwatch.inputs.latest_curve import LatestCurve
 from ivwatch.inputs.power_sampler import PowerSampler
@@ -72,6 +73,22 @@ class Input:
         if self.dark:
             self.dark.relearn()
         self.latest.forget_verdict()
+
+    def recent_lost_wh(self) -> int:
+        """Since the last day that ended without an alarm."""
+        return self.history.lost_wh - self.history.settled_wh
+
+    def blind_spots(self) -> "list[str]":
+        """Why some fault could not be seen now, as the keys of `messages.cannot_judge`."""
+        control, judged = self.control, self.latest.judged
+        if self.monitor.limited:
+            low = control.curtailed() and control.amps < control.curve.least_amps
+            return ["low_limit" if low else "limit"] + ["learning"] * (not self.monitor.baseline)
+        if not self.monitor.baseline:
+            return ["learning"]
+        loss = judged and judged.loss
+        ends = (("current", loss.current), ("voltage", loss.voltage)) if loss else ()
+        return [name for name, deficit in ends if deficit.basis == SHAPE]
 
     def log(self, kind: str, detail: str) -> None:
         self._logger.log(kind, detail, self.index)

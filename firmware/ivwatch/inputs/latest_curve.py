@@ -65,9 +65,9 @@ class LatestCurve:
         if measured:
             copy.heading.update({"Isc": measured.isc, "Voc": measured.voc, "Pmp": measured.pmp})
         copy.expected = None
-        if baseline and verdict.when_sound:
-            amps, voc = verdict.when_sound
+        if baseline and verdict.loss:
+            amps, voc = verdict.loss.when_sound
             copy.expected = array("f", expected_curve(baseline, amps, voc, EXPECTED_POINTS))
         if verdict.enabled:
             self.judged, self.judged_at_s = Verdict(), now_s  # only what the registers show
-            self.judged.findings, self.judged.power_loss = verdict.findings, verdict.power_loss
+            self.judged.findings, self.judged.loss = verdict.findings, verdict.loss

@@ -2,7 +2,7 @@
 
 from ivwatch.control.controller import FAULT
 from ivwatch.diagnosis.alarms import POWER_LOSS, SENSOR_FAULT, SOILING
-from ivwatch.diagnosis.verdict import FAULTS, YES
+from ivwatch.diagnosis.verdict import FAULTS, UNEXPLAINED, YES
 from ivwatch.hardware import read_sensor
 from ivwatch.model import rating
 from ivwatch.model.power import READY
@@ -75,11 +75,11 @@ class PowerSampler:
             return
         celsius = self._celsius(irradiance)
         self._swept = sample = Sample(SAMPLE_S, measured.pmp, irradiance, celsius)
-        named = [fault for fault in FAULTS if verdict.state(fault) == YES]
+        named = [fault for fault in FAULTS if verdict.state(fault) == YES and fault != UNEXPLAINED]
         if named:
             dirty = SOILING in self._monitor.alarms.active and not verdict.stepped
             sample.cause = SOILING if dirty else named[0]
-        else:
+        elif verdict.shape:
             sample.voc_deficit = verdict.indicators.get("voc_deficit")
         baseline = self._monitor.baseline
         whole = verdict.shape and measured.isc and not verdict.stepped

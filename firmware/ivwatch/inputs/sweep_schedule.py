@@ -1,4 +1,4 @@
-"""The periodic round of sweeps: one input at a time, each diagnosed before the next starts."""
+"""The periodic round of sweeps: each input in turn, and then their diagnoses."""
 
 from ivwatch.clock import DAY_S
 from ivwatch.control.controller import SLEEP, SWEEP, TRACK
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from ivwatch.clock import Clock
     from ivwatch.curve.buffer import Curve
+    from ivwatch.diagnosis.references import Deficit
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
     from ivwatch.heap import Collector
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ivwatch.store.settings import Settings
 
 _FIRST_ROUND_S = 30
+_END_POINTS = 4  # that stand for Isc
 _RETRIES = 2
 _RETRY_S = 20
 _DAYLIGHT = 100.0  # W/m2
@@ -84,51 +86,64 @@ class SweepSchedule:
 
     def _sweep_all(self) -> "Generator[int | None, None, None]":
         """Yields None between slices of work, or the seconds for which it has nothing to do."""
-        verdicts: list[Verdict | None] = [None] * len(self.inputs)
-        pending = [index for index in range(len(verdicts)) if self._is_awake(index)]
+        pending = [each for each in self.inputs if self._is_awake(each.index)]
         for attempt in range(1 + _RETRIES):
             if attempt:
                 yield _RETRY_S
-            spoiled = []
-            for index in pending:
-                verdicts[index] = verdict = yield from self._sweep(index)
-                if verdict and verdict.retry:
-                    spoiled.append(index)
-            if not attempt:  # a retry is taken in other light than its siblings' sweeps
+            ends: list[tuple[float, float] | None] = [None] * len(self.inputs)
+            for each in pending:
+                ends[each.index] = yield from self._sweep(each)
+            verdicts: list[Verdict | None] = [None] * len(self.inputs)
+            for each in pending:
+                if each.control.curve_ready:
+                    deficits = self.siblings.deficits(each.index, ends)
+                    verdicts[each.index] = yield from self._diagnose(each, deficits)
+            if not attempt and self._file:  # a retry is taken in other light than its siblings'
                 self.siblings.compare(verdicts)
-            pending = spoiled
+                yield None
+                self.siblings.learn_ends(ends, verdicts)
+                if any(verdict and verdict.enabled for verdict in verdicts):
+                    self._file.changed()
+                yield None
+            pending = [each for each, said in zip(self.inputs, verdicts) if said and said.retry]
             if not pending:
                 return
 
-    def _sweep(self, index: int) -> "Generator[int | None, None, Verdict | None]":
-        control, monitor = self.inputs[index].control, self.inputs[index].monitor
+    def _sweep(self, each: "Input") -> "Generator[int | None, None, tuple[float, float] | None]":
+        """Returns Isc and Voc as they were read, if the sweep was whole."""
+        control, curve = each.control, each.control.curve
         irradiance = read_sensor(self._board.irradiance)
         control.curve_ready = False
         control.sweep_requested = True
-        # Under a limit the sweep is put off to the next round, so no curtailed curve is judged.
         while control.state == SWEEP or (
             control.sweep_requested and control.state == TRACK and control.may_sweep()
         ):
             yield 0
         control.sweep_requested = False
         if not control.curve_ready:
+            each.monitor.limited = each.monitor.limited or control.curtailed()
             return None
+        curve.irradiance = irradiance
+        curve.temperature = read_sensor(self._board.temperature)
+        curve.day, curve.second_of_day = divmod(self._clock.now_s(), DAY_S)
+        isc = sum(curve.i[curve.count - _END_POINTS : curve.count]) / _END_POINTS
+        return (isc, curve.v[0]) if isc > curve.least_amps and not curve.limited else None
+
+    def _diagnose(
+        self, each: "Input", siblings: "tuple[Deficit, Deficit]"
+    ) -> "Generator[int | None, None, Verdict]":
+        curve, monitor = each.control.curve, each.monitor
         try:
-            curve = control.curve
-            curve.irradiance = irradiance
-            curve.temperature = read_sensor(self._board.temperature)
-            curve.second_of_day = self._clock.now_s() % DAY_S
-            verdict = yield from self._collector.with_room(monitor.examine(curve))
+            verdict = yield from self._collector.with_room(monitor.examine(curve, siblings))
+            yield None
             monitor.learn(curve, verdict)
             yield None
-            self.inputs[index].hear(curve, verdict)
-            if verdict.enabled and self._file:
-                self._file.changed()
+            each.hear(curve, verdict)
             for listener in self.listeners:
                 yield None
-                listener(index, curve, verdict)
+                listener(each.index, curve, verdict)
         finally:
-            control.curve_ready = False
+            each.control.curve_ready = False
         learning = monitor.commissioning
         if learning and learning.ready(self._settings.commissioning_sweeps):
             yield from monitor.finish_commissioning()

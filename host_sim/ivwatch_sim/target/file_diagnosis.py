@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 class FileDiagnosis:
-    """Curves arrive as [packed volts, packed amperes, irradiance, temperature, second of day]."""
+    """Curves arrive as [packed volts, packed amperes, irradiance, temperature, second of day,
+    day]. Either of the last two may be None.
+    ."""
 
     def __init__(self) -> None:
         self.monitor = Monitor(lambda kind, detail: None)
@@ -43,4 +45,6 @@ class FileDiagnosis:
 
 
 def _curve(fields: "list[Any]") -> Curve:
-    return Curve(unpack(fields[0]), unpack(fields[1]), fields[2], fields[3], fields[4])
+    curve = Curve(unpack(fields[0]), unpack(fields[1]), fields[2], fields[3], fields[4])
+    curve.day = fields[5] if len(fields) > 5 else None
+    return curve

@@ -1,0 +1,104 @@
+"""Faults too small for one sweep to show, found by pooling sweeps into days and days into votes."""
+
+from ivwatch.clock import DAY_S
+from ivwatch.diagnosis.fuzzy import Classifier
+from ivwatch.diagnosis.indicators import LOSS_PER_DROP
+from ivwatch.diagnosis.loss import CURRENT, LEAKAGE, OHMIC, PARTS, VOLTAGE
+from ivwatch.diagnosis.loss_history import LossHistory
+from ivwatch.diagnosis.pool import Pool
+from ivwatch.diagnosis.rules import DAILY_RULE_BASES
+from ivwatch.diagnosis.verdict import DEGRADATION, PID, SERIES_RESISTANCE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from ivwatch.diagnosis.verdict import Verdict
+
+    Sizes = dict[str, dict[str, float]]
+
+DAYS_TO_LATCH = 3
+_FEWEST_SWEEPS = 8  # a day with fewer is pooled with the next
+_NIGHT_S = 5 * 3600  # without a bright sweep
+_LONGEST_DAY_S = 14 * 3600  # a board that its panel feeds has no night: its clock stands still
+_LONGEST_GAP_DAYS = 3650  # beyond this, the clock has been set
+_SIGNS = ("drop", "knee", "leak", "shape_loss", "lasting_sigmas", "drop_ohms")
+_CLASSIFIERS = {fault: Classifier(*base) for fault, base in DAILY_RULE_BASES.items()}
+
+
+class EarlyWarning:
+    STATE = ("votes", "last_second", "last_day", "open_s", "parts", "signs", "history")
+
+    def __init__(self) -> None:
+        self.votes: dict[str, int] = {}  # days for each fault, less those against
+        self.last_second: int | None = None
+        self.last_day: int | None = None
+        self.open_s = 0  # how long the pools have been filling
+        self.parts = Pool(len(PARTS))
+        self.signs = Pool(len(_SIGNS))  # of the sweeps that have no step
+        self.history = LossHistory()
+
+    def hear(
+        self, verdict: "Verdict", second_of_day: int, day: "int | None"
+    ) -> "Generator[None, None, Sizes]":
+        """Take a sweep whose loss is known. Returns the faults that the days before it confirm."""
+        loss, found = verdict.loss, verdict.indicators
+        assert loss
+        confirmed: Sizes = {}
+        if self.last_second is not None:
+            gap_s = (second_of_day - self.last_second) % DAY_S
+            days = int(second_of_day < self.last_second)
+            if day is not None and self.last_day is not None:
+                known = 0 <= day - self.last_day < _LONGEST_GAP_DAYS
+                days = day - self.last_day if known else days
+            passed_s = days * DAY_S + second_of_day - self.last_second
+            self.open_s = min(self.open_s + gap_s, DAY_S)
+            ended = max(gap_s, passed_s) >= _NIGHT_S or self.open_s >= _LONGEST_DAY_S
+            if ended and self.parts.seen >= _FEWEST_SWEEPS:
+                confirmed = yield from self._end_day()
+            self.history.today += days
+        self.last_second, self.last_day = second_of_day, day
+        self.parts.add(loss.at_one_sun())
+        if "drop_ohms" in found:
+            self.signs.add([found[name] for name in _SIGNS])
+        return confirmed
+
+    def forget(self, fault: str) -> None:
+        """It is gone, and the sweeps that showed it must not raise it again."""
+        if self.votes.pop(fault, 0):
+            self.signs.clear()
+
+    def _end_day(self) -> "Generator[None, None, Sizes]":
+        yield
+        parts = self.parts.medians()
+        self.history.add(self.history.today, parts)
+        yield
+        confirmed = self._vote(parts) if self.signs.seen >= _FEWEST_SWEEPS else {}
+        self.parts.clear()
+        self.signs.clear()
+        self.open_s = 0
+        yield
+        return confirmed
+
+    def _vote(self, parts: "list[float]") -> "Sizes":
+        found = dict(zip(_SIGNS, self.signs.medians()), current=parts[CURRENT])
+        found["voltage"], drop = parts[VOLTAGE], max(found["drop"], 0.001)
+        found["knee_per_drop"] = found["knee"] / drop
+        found["drop_per_loss"] = LOSS_PER_DROP * drop / max(found["shape_loss"], 0.001)
+        found["voltage_per_current"] = parts[VOLTAGE] / max(parts[CURRENT], 0.001)
+        sizes = {
+            SERIES_RESISTANCE: {
+                "added_ohms": found["drop_ohms"],
+                "power_loss_pct": 100 * (parts[OHMIC] + parts[LEAKAGE]),
+            },
+            PID: {"power_loss_pct": 100 * (parts[OHMIC] + parts[LEAKAGE])},
+            DEGRADATION: {"power_loss_pct": 100 * (parts[CURRENT] + parts[VOLTAGE])},
+        }
+        confirmed = {}
+        for fault, classifier in _CLASSIFIERS.items():
+            shown = classifier.evaluate(found)[0] > classifier.threshold
+            votes = self.votes.get(fault, 0) + (1 if shown else -1)
+            self.votes[fault] = min(max(votes, 0), DAYS_TO_LATCH)
+            if votes >= DAYS_TO_LATCH:
+                confirmed[fault] = sizes[fault]
+        return confirmed

@@ -1,0 +1,124 @@
+"""The diagnosis of a sweep that a limit stopped short. Its steep part still shows a bad joint."""
+
+import math
+
+from ivwatch.curve.condition import UnusableCurve, condition
+from ivwatch.curve.parameters import Parameters
+from ivwatch.curve.steep import measure_steep
+from ivwatch.diagnosis.baseline import RESISTANCE_PER_WARMTH
+from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS
+from ivwatch.diagnosis.fuzzy import Classifier
+from ivwatch.diagnosis.indicators import LOSS_PER_DROP
+from ivwatch.diagnosis.rules import RESISTANCE_UNDER_A_LIMIT
+from ivwatch.diagnosis.screening import plausible_sensors
+from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, Finding, Verdict
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from ivwatch.curve.buffer import Curve
+    from ivwatch.curve.steep import SteepPart
+    from ivwatch.diagnosis.baseline import Baseline
+
+SWEEPS_TO_LEARN = 24
+_MOST_SWEEPS = 96  # then the reference is frozen, so that it cannot learn a slow fault
+_TYPICAL_DIODE = 0.047  # of Voc
+# In Voc at one sun's current: how far the steep part alone may differ from what whole sweeps gave.
+_BASELINE_DOUBT, _OWN_DOUBT = 0.007, 0.004
+_MOST_SIGMA = 0.015
+_OUTLIER_SIGMAS = 3.0
+_RESISTOR = Classifier(*RESISTANCE_UNDER_A_LIMIT)
+
+
+class SteepReference:
+    """The sound array's resistance as sweeps under a limit show it, and the current at one sun."""
+
+    STATE = ("count", "volts", "ohms", "one_sun_amps")
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.volts = self.ohms = self.one_sun_amps = 0.0
+
+    def warmth(self, voc: float) -> float:
+        """Absolute temperature over that of the first sweep, less one."""
+        return min(max(1 - voc / self.volts, -0.3), 0.3) if self.volts else 0.0
+
+    def learn(self, steep: "SteepPart", voc: float) -> None:
+        if self.count < _MOST_SWEEPS:
+            self.volts = self.volts or voc
+            self.count += 1
+            change = steep.ohms / (1 + RESISTANCE_PER_WARMTH * self.warmth(voc)) - self.ohms
+            if self.count > 4:
+                most = _OUTLIER_SIGMAS * steep.sigma_ohms + _OWN_DOUBT * voc / self.one_sun_amps
+                change = min(max(change, -most), most)
+            self.ohms += change / self.count
+
+    def follow_the_sun(self, photocurrent: float, irradiance: "float | None") -> None:
+        if irradiance and irradiance > 200:
+            rate = 0.05 if self.one_sun_amps else 1.0
+            self.one_sun_amps += rate * (photocurrent * 1000 / irradiance - self.one_sun_amps)
+        elif photocurrent > self.one_sun_amps:
+            rate = 0.2 if self.one_sun_amps else 1.0
+            self.one_sun_amps += rate * max(photocurrent / CLEAR_NOON_SUNS - self.one_sun_amps, 0.0)
+
+
+def judge_limited(
+    curve: "Curve", baseline: "Baseline | None", reference: SteepReference
+) -> "Generator[None, None, Verdict]":
+    verdict = Verdict()
+    try:
+        trace = yield from condition(curve)
+        yield
+        verdict.parameters = measured = Parameters(trace)
+    except UnusableCurve as problem:
+        verdict.reason = str(problem)
+        return verdict
+    measured.isc = measured.imp = measured.vmp = measured.pmp = measured.ff = None
+    verdict.irradiance = plausible_sensors(curve)[0]
+    verdict.irradiance_measured = verdict.irradiance is not None
+    verdict.reason = "under a limit: too little of the curve to judge"
+    voc = measured.voc
+    if not voc:
+        return verdict
+    yield
+    warmth = reference.warmth(voc)
+    diode_volts = _TYPICAL_DIODE * (reference.volts or voc) * (1 + warmth)
+    steep = yield from measure_steep(trace, diode_volts, curve.volts_error)
+    if steep is None or steep.sigma_ohms * steep.photocurrent > _MOST_SIGMA * voc:
+        return verdict
+    reference.follow_the_sun(steep.photocurrent, verdict.irradiance)
+    verdict.enabled, verdict.steep = True, steep
+    verdict.reason = "under a limit: learning the array's resistance"
+    amps = max(reference.one_sun_amps, baseline.one_sun_amps if baseline else 0.0)
+    if reference.count >= SWEEPS_TO_LEARN:
+        sound, doubt = reference.ohms * (1 + RESISTANCE_PER_WARMTH * warmth), _OWN_DOUBT
+    elif baseline:
+        sound = _sound_ohms(baseline, voc, diode_volts, steep)
+        doubt = _BASELINE_DOUBT * max(amps / baseline.amps, 1.0)
+    else:
+        return verdict
+    verdict.reason = "under a limit: only series resistance can be judged"
+    _name(verdict, steep.ohms - sound, steep.sigma_ohms, doubt, amps / voc)
+    return verdict
+
+
+def _sound_ohms(baseline: "Baseline", voc: float, diode_volts: float, steep: "SteepPart") -> float:
+    """What `measure_steep` would read, given that it assumed `diode_volts`."""
+    resistance, diode = baseline.circuit(baseline.amps, voc)
+    assumed = steep.diode_ohms * (math.sqrt(max(diode, 0.0) / diode_volts) - 1)
+    return resistance / baseline.amps + assumed
+
+
+def _name(verdict: Verdict, ohms: float, sigma_ohms: float, doubt: float, per_ohm: float) -> None:
+    drop = ohms * per_ohm
+    found = verdict.indicators
+    found["drop"] = drop
+    found["drop_sigmas"] = drop / math.sqrt((sigma_ohms * per_ohm) ** 2 + doubt * doubt)
+    score = _RESISTOR.evaluate(found)[0]
+    finding = Finding(score > _RESISTOR.threshold, score, ["drop"] if score else [])
+    loss = LOSS_PER_DROP * drop
+    finding.cost = loss / (1 + max(loss, 0.0) / 2)
+    if finding.present:
+        finding.size.update(added_ohms=ohms, one_sun_loss_pct=100 * finding.cost)
+    verdict.findings[SERIES_RESISTANCE] = finding
