@@ -22,6 +22,7 @@ _FEWEST_SWEEPS = 8  # a day with fewer is pooled with the next
 _NIGHT_S = 5 * 3600  # without a bright sweep
 _LONGEST_DAY_S = 14 * 3600  # a board that its panel feeds has no night: its clock stands still
 _LONGEST_GAP_DAYS = 3650  # beyond this, the clock has been set
+_LOSS_PER_KNEE, _LOSS_PER_LEAK = 4.0, 0.4  # what each sign costs, as a rule
 _SIGNS = ("drop", "knee", "leak", "shape_loss", "lasting_sigmas", "drop_ohms")
 _CLASSIFIERS = {fault: Classifier(*base) for fault, base in DAILY_RULE_BASES.items()}
 
@@ -84,6 +85,7 @@ class EarlyWarning:
         found = dict(zip(_SIGNS, self.signs.medians()), current=parts[CURRENT])
         found["voltage"], drop = parts[VOLTAGE], max(found["drop"], 0.001)
         found["knee_per_drop"] = found["knee"] / drop
+        found["leakage"] = _LOSS_PER_KNEE * found["knee"] + _LOSS_PER_LEAK * found["leak"]
         found["drop_per_loss"] = LOSS_PER_DROP * drop / max(found["shape_loss"], 0.001)
         found["voltage_per_current"] = parts[VOLTAGE] / max(parts[CURRENT], 0.001)
         sizes = {

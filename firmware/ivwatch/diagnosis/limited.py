@@ -26,7 +26,8 @@ _MOST_SWEEPS = 96  # then the reference is frozen, so that it cannot learn a slo
 _TYPICAL_DIODE = 0.047  # of Voc
 # In Voc at one sun's current: how far the steep part alone may differ from what whole sweeps gave.
 _BASELINE_DOUBT, _OWN_DOUBT = 0.007, 0.004
-_MOST_SIGMA = 0.015
+_DIODE_DOUBT = 0.15  # of the diodes' share of the slope, for their voltage is only assumed
+_MOST_SIGMA, _MOST_SIGMA_FOR_NO = 0.015, 0.012
 _OUTLIER_SIGMAS = 3.0
 _RESISTOR = Classifier(*RESISTANCE_UNDER_A_LIMIT)
 
@@ -34,11 +35,11 @@ _RESISTOR = Classifier(*RESISTANCE_UNDER_A_LIMIT)
 class SteepReference:
     """The sound array's resistance as sweeps under a limit show it, and the current at one sun."""
 
-    STATE = ("count", "volts", "ohms", "one_sun_amps")
+    STATE = ("count", "volts", "ohms", "diode_ohms", "one_sun_amps")
 
     def __init__(self) -> None:
         self.count = 0
-        self.volts = self.ohms = self.one_sun_amps = 0.0
+        self.volts = self.ohms = self.diode_ohms = self.one_sun_amps = 0.0
 
     def warmth(self, voc: float) -> float:
         """Absolute temperature over that of the first sweep, less one."""
@@ -53,6 +54,7 @@ class SteepReference:
                 most = _OUTLIER_SIGMAS * steep.sigma_ohms + _OWN_DOUBT * voc / self.one_sun_amps
                 change = min(max(change, -most), most)
             self.ohms += change / self.count
+            self.diode_ohms += (steep.diode_ohms - self.diode_ohms) / self.count
 
     def follow_the_sun(self, photocurrent: float, irradiance: "float | None") -> None:
         if irradiance and irradiance > 200:
@@ -91,15 +93,22 @@ def judge_limited(
     verdict.enabled, verdict.steep = True, steep
     verdict.reason = "under a limit: learning the array's resistance"
     amps = max(reference.one_sun_amps, baseline.one_sun_amps if baseline else 0.0)
+    per_ohm = amps / voc
     if reference.count >= SWEEPS_TO_LEARN:
-        sound, doubt = reference.ohms * (1 + RESISTANCE_PER_WARMTH * warmth), _OWN_DOUBT
+        sound = reference.ohms * (1 + RESISTANCE_PER_WARMTH * warmth)
+        doubt = _OWN_DOUBT + _DIODE_DOUBT * abs(steep.diode_ohms - reference.diode_ohms) * per_ohm
     elif baseline:
         sound = _sound_ohms(baseline, voc, diode_volts, steep)
         doubt = _BASELINE_DOUBT * max(amps / baseline.amps, 1.0)
     else:
         return verdict
     verdict.reason = "under a limit: only series resistance can be judged"
-    _name(verdict, steep.ohms - sound, steep.sigma_ohms, doubt, amps / voc)
+    _name(
+        verdict,
+        steep.ohms - sound,
+        math.sqrt((steep.sigma_ohms * per_ohm) ** 2 + doubt**2),
+        per_ohm,
+    )
     return verdict
 
 
@@ -110,15 +119,18 @@ def _sound_ohms(baseline: "Baseline", voc: float, diode_volts: float, steep: "St
     return resistance / baseline.amps + assumed
 
 
-def _name(verdict: Verdict, ohms: float, sigma_ohms: float, doubt: float, per_ohm: float) -> None:
+def _name(verdict: Verdict, ohms: float, sigma: float, per_ohm: float) -> None:
     drop = ohms * per_ohm
     found = verdict.indicators
     found["drop"] = drop
-    found["drop_sigmas"] = drop / math.sqrt((sigma_ohms * per_ohm) ** 2 + doubt * doubt)
+    found["drop_sigmas"] = drop / sigma
     score = _RESISTOR.evaluate(found)[0]
     finding = Finding(score > _RESISTOR.threshold, score, ["drop"] if score else [])
     loss = LOSS_PER_DROP * drop
     finding.cost = loss / (1 + max(loss, 0.0) / 2)
     if finding.present:
         finding.size.update(added_ohms=ohms, one_sun_loss_pct=100 * finding.cost)
-    verdict.findings[SERIES_RESISTANCE] = finding
+    if finding.present or sigma < _MOST_SIGMA_FOR_NO:
+        verdict.findings[SERIES_RESISTANCE] = finding
+    else:
+        verdict.reason = "under a limit: this sweep is too unsure to rule out a bad joint"

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.verdict import Finding, Verdict
 
 _SWEEPS_TO_OUTGROW = 6
+_SWEEPS_TO_HEED_FAINT = 12
 _CAN_LINGER = (SERIES_RESISTANCE, PID, DEGRADATION, UNEXPLAINED)
 _LEAST_LINGERING_PCT = 0.35
 _SIZE_RATE = 0.2
@@ -71,7 +72,7 @@ class Monitor:
         self.early = EarlyWarning()
         self.steep = SteepReference()
         self.limited = False  # whether a limit has held the sweeps back since the last whole one
-        self._outshone = 0
+        self._outshone = self._faint = 0
 
     @property
     def stored_baseline(self) -> "dict[str, Any] | None":
@@ -174,10 +175,12 @@ class Monitor:
 
     def _vote(self, verdict: "Verdict", second_of_day: "int | None") -> None:
         alarms = self.alarms
-        if second_of_day is not None and SHADING in verdict.findings:
+        findings = dict(verdict.findings)
+        if self._is_passing_mismatch(verdict):
+            del findings[SHADING]
+        if second_of_day is not None and SHADING in findings:
             patterns.name_step(alarms, self._steps, verdict, second_of_day)
             patterns.name_soiling(alarms, self._dirt, verdict, second_of_day)
-        findings = dict(verdict.findings)
         if patterns.is_known_dirt(alarms, verdict):
             # Even dirt leaves the shape alone, so it must not blind the other alarms for months.
             findings.update(verdict.masked)
@@ -191,25 +194,34 @@ class Monitor:
         if OPEN_STRING not in findings and "light_deficit" not in verdict.indicators:
             alarms.vote(OPEN_STRING, False)  # there is a curve, so the input is not dead
 
+    def _is_passing_mismatch(self, verdict: "Verdict") -> bool:
+        """Signs too faint to be a step count only once most sweeps show them: weak cells stay."""
+        shading = verdict.findings.get(SHADING)
+        faint = bool(shading and shading.present and verdict.stepped)
+        faint = faint and "step_depth" not in verdict.findings[SHADING].evidence
+        self._faint = min(max(self._faint + (1 if faint else -1), 0), 2 * _SWEEPS_TO_HEED_FAINT)
+        return faint and self._faint < _SWEEPS_TO_HEED_FAINT
+
     def _count(self, fault: str, finding: "Finding", verdict: "Verdict") -> None:
-        """An alarm's loss is a running mean at one sun, so it does not swing with the day."""
-        alarms = self.alarms
-        size = alarms.active.get(fault)
-        pct = 100 * finding.cost
-        if size is None or "power_loss_pct" not in size:
-            if finding.present or alarms.votes.get(fault):
-                weighed = {"power_loss_pct": pct} if finding.cost else {}
-                alarms.vote(fault, finding.present, _alarm_size(finding.size, weighed))
+        """An alarm's size is a running mean, with its loss at one sun, so it does not swing."""
+        alarms, before = self.alarms, self.alarms.active.get(fault)
+        if not (finding.present or alarms.votes.get(fault)):
             return
-        mean_pct = size["power_loss_pct"]
-        # One sweep may be too unsure to name a small fault, and still show that it has not gone.
-        lingers = fault in _CAN_LINGER and pct > max(mean_pct / 3, _LEAST_LINGERING_PCT)
-        if lingers and not finding.present and verdict.loss:
+        size = dict(finding.size if finding.present or before is None else before)
+        size.pop("one_sun_loss_pct", None)
+        if finding.cost:
+            size["power_loss_pct"] = 100 * finding.cost
+        lingers = False
+        if before and fault in _CAN_LINGER:
+            # One sweep may be too unsure to name a small fault, and still show that it is there.
+            least_pct = max(before.get("power_loss_pct", 0.0) / 3, _LEAST_LINGERING_PCT)
+            lingers = not finding.present and 100 * finding.cost > least_pct
+            for key in size:
+                size[key] += (1 - _SIZE_RATE) * (before.get(key, size[key]) - size[key])
+        if lingers and verdict.loss:
             verdict.fault_loss += finding.cost
-        mean = {"power_loss_pct": mean_pct + _SIZE_RATE * (pct - mean_pct)} if finding.cost else {}
-        latest = finding.size if finding.present else size
-        alarms.vote(fault, finding.present or lingers, _alarm_size(latest, mean))
-        if fault not in alarms.active:
+        alarms.vote(fault, finding.present or lingers, size)
+        if before is not None and fault not in alarms.active:
             self.early.forget(fault)
 
     def _is_news(self, fault: str) -> bool:
@@ -218,9 +230,3 @@ class Monitor:
         rivals += [] if fault == DEGRADATION else [SERIES_RESISTANCE, PID]
         named = any(rival in self.alarms.active for rival in rivals)
         return not (named or (fault == PID and self.rules_out_pid()))
-
-
-def _alarm_size(size: "dict[str, float]", loss: "dict[str, float]") -> "dict[str, float]":
-    size = {key: value for key, value in size.items() if key != "one_sun_loss_pct"}
-    size.update(loss)
-    return size

@@ -185,7 +185,10 @@ def _name_the_rest(verdict: "Verdict", loss: "Loss") -> None:
 
 def _shading(found: "dict[str, float]", loss: "Loss") -> Finding:
     signs = found if "light_deficit" not in found else dict(found, light_deficit=0.0)
-    return _if_it_matters(_classify(SHADING, signs), loss.shape, loss.shape_sigma)
+    finding = _classify(SHADING, signs)
+    # A faint sign must answer for more than a resistor explains.
+    plain = "step_depth" in finding.evidence or "uneven_loss" not in found
+    return _if_it_matters(finding, loss.shape if plain else found["uneven_loss"], loss.shape_sigma)
 
 
 def _if_it_matters(finding: Finding, cost: float, sigma: float) -> Finding:

@@ -35,7 +35,7 @@ SHADING = _base(
         "valley is deep": (0.0, 0.16),
         "hollow is plain": (0.0005, 0.004),
         "knee is sharp": (0.0, -0.0035),
-        "uneven_loss is some": (0.002, 0.016),
+        "uneven_loss is some": (0.006, 0.026),
         "uneven_loss is real": (0.002, 0.022),
         "light_deficit is large": (0.02, 0.11),
         "light_sigmas is clear": (2.0, 8.0),
@@ -148,7 +148,7 @@ OPEN_STRING = _base(
 DEGRADATION = _base(
     sets={
         "together_loss is real": (0.01, 0.035),
-        "together_sigmas is clear": (1.0, 3.7),
+        "together_sigmas is clear": (1.0, 3.9),
         "current_sigmas is some": (-1.0, 1.0),
         "voltage_sigmas is some": (0.0, 2.0),
         "voltage_per_current is enough": (0.0, 0.28),
@@ -227,14 +227,14 @@ DAILY_RULE_BASES = {
     ),
     "pid": _base(
         sets={
-            "shape_loss is real": (0.003, 0.009),
+            "shape_loss is real": (0.001, 0.005),
             "lasting_sigmas is clear": (1.0, 4.0),
-            "knee_per_drop is large": (0.1, 0.3),
-            "drop_per_loss is small": (0.9, 0.5),
+            "leakage is real": (0.0015, 0.0045),
+            "drop_per_loss is small": (1.0, 0.6),
         },
         rules=(
-            "shape_loss is real and lasting_sigmas is clear and knee_per_drop is large",
-            "shape_loss is real and lasting_sigmas is clear and drop_per_loss is small",
+            "shape_loss is real and lasting_sigmas is clear and leakage is real"
+            " and drop_per_loss is small",
         ),
         threshold=0.5,
     ),

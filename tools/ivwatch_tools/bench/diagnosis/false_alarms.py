@@ -1,4 +1,4 @@
-"""Long sound runs, in which no series-resistance or PID alarm may be raised."""
+"""Long sound runs, in which no alarm may be raised."""
 
 import datetime
 from dataclasses import replace
@@ -11,13 +11,16 @@ from ivwatch_tools.bench.diagnosis.measured import DATA_SETS
 from ivwatch_tools.diagnose import Diagnoser
 
 
-def sound_year(sensors: bool, month: int, sweep_interval_s: int = 600) -> tuple[set[str], int]:
+def sound_year(
+    sensors: bool, month: int, module: str | None = None, sweep_interval_s: int = 600
+) -> tuple[set[str], int]:
     """The alarms raised by the whole firmware in a typical year, and the sweeps it compared."""
     scenario = Scenario.model_validate(
         {
             "date": datetime.date(2025, month, 1),
             "end_h": 365 * 24.0,
             "frame_s": 3600.0,
+            "array": {"module": module, "modules": 4} if module else {},
             "weather": {"sky": "typical_year"},
             "site": {"tilt": 30.0},
             "sensors": {

@@ -82,15 +82,15 @@ class MeasuredString:
 
     def early_curves(self) -> list[Curve]:
         lit = [record for record in self._early if record.i.max() > 0.1 * self._amps]
-        return [self._curve(record, []) for record in lit]
+        return [self.curve(record, []) for record in lit]
 
     def watts_at_one_sun(self, faults: list[InjectedFault]) -> float:
         return peak_watts(self._one_sun.string(self._gains, self._damage(faults)))
 
     def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve:
-        return self._curve(self._later[random.integers(len(self._later))], faults)
+        return self.curve(self._later[random.integers(len(self._later))], faults)
 
-    def _curve(self, record: Record, faults: list[InjectedFault]) -> Curve:
+    def curve(self, record: Record, faults: list[InjectedFault]) -> Curve:
         v, i = self._module(record).string(self._gains, self._damage(faults))
         return Curve(v.tolist(), i.tolist(), record.irradiance, record.temperature)
 

@@ -89,7 +89,7 @@ def _try_array(job: ArrayTrial) -> list[dict[str, Any]]:
     array = job.build()
     random = np.random.default_rng(zlib.crc32(array.name.encode()))
     early = array.early_curves()
-    monitors = {True: _commissioned(early), False: _commissioned(map(_without_sensors, early))}
+    monitors = {True: commissioned(early), False: commissioned(map(without_sensors, early))}
     cases = [(SOUND, 0.0)] * 2 + [(BOTH, loss) for loss in (0.02, 0.05)]
     cases += [(SHADED_CELLS, loss) for loss in job.losses or (0.03,)]
     for fault, (target, _) in TARGETS.items():
@@ -108,7 +108,7 @@ def _try_array(job: ArrayTrial) -> list[dict[str, Any]]:
         for _ in range(_CURVES_PER_INJURY):
             curve = array.later_curve(faults, random)
             for sensors, monitor in monitors.items():
-                seen = curve if sensors else _without_sensors(curve)
+                seen = curve if sensors else without_sensors(curve)
                 verdict = finish(judge(seen, monitor.baseline))
                 row = {"array": array.name, "group": job.group, "held_out": job.held_out}
                 row |= {"sensors": sensors, "truth": truth, "loss": loss}
@@ -136,7 +136,7 @@ def _sized(
     return None
 
 
-def _commissioned(curves: Iterable[Curve]) -> Monitor:
+def commissioned(curves: Iterable[Curve]) -> Monitor:
     monitor = Monitor(lambda kind, detail: None)
     for curve in curves:
         monitor.learn(curve, finish(judge(curve, None)))
@@ -144,7 +144,7 @@ def _commissioned(curves: Iterable[Curve]) -> Monitor:
     return monitor
 
 
-def _without_sensors(curve: Curve) -> Curve:
+def without_sensors(curve: Curve) -> Curve:
     bare = copy.copy(curve)
     bare.irradiance = bare.temperature = None
     return bare
