@@ -5,6 +5,7 @@ from ivwatch.comms.access import Access
 from ivwatch.comms.commands import Commands
 from ivwatch.comms.ports import Ports
 from ivwatch.comms.readings import Readings
+from ivwatch.const import const
 from ivwatch.control.loop import ControlLoop
 from ivwatch.hardware import MOST_INPUTS
 from ivwatch.heap import Collector
@@ -22,8 +23,8 @@ if TYPE_CHECKING:
 
     from ivwatch.hardware import Board
 
-_SLICE_GAP_MS = 1
-_AFTER_ERROR_MS = 5
+_SLICE_GAP_MS = const(1)
+_AFTER_ERROR_MS = const(5)
 
 
 class App:

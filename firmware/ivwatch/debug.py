@@ -3,6 +3,8 @@
 import io
 import sys
 
+from ivwatch.const import const
+
 try:
     import logging  # micropython-lib's, where that is installed
 
@@ -13,7 +15,7 @@ except ImportError:
         pass
 
 
-_LONGEST = 96
+_LONGEST = const(96)
 
 
 def describe_error(error: Exception) -> str:

@@ -2,6 +2,7 @@
 
 import gc
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 
 TYPE_CHECKING = False
@@ -13,12 +14,13 @@ if TYPE_CHECKING:
 
 _gc: "Any" = gc
 _TUNABLE = hasattr(gc, "threshold")
-_NO_LIMIT = -1
+_NO_LIMIT = const(-1)
 # How much may be allocated between two collections, as a share of the free heap. The allocator also
 # counts call frames, which are freed at once and are over half of what a tracking step allocates.
-_WHILE_TRACKING, _WHILE_WORKING = 1.5, 0.5
-_WITHOUT_ULAB = 0.2  # the next slice of plain arithmetic must still fit
-_ARRAY_WORK_BYTES = 112 * 1024  # the garbage of one diagnosis with ulab, and some to spare
+_WHILE_TRACKING = const(1.5)
+_WHILE_WORKING = const(0.5)
+_WITHOUT_ULAB = const(0.2)  # the next slice of plain arithmetic must still fit
+_ARRAY_WORK_BYTES = const(112 * 1024)  # the garbage of one diagnosis with ulab, and some to spare
 
 
 class Collector:

@@ -1,13 +1,16 @@
 """Who may change things. Modbus has no authentication, so the board is locked by default."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.clock import Clock
     from ivwatch.hardware import Board
 
 OPEN_S = 600
-_TRIES = 5
-_FIRST_LOCK_OUT_S, _MOST_DOUBLINGS = 900, 6
+_TRIES = const(5)
+_FIRST_LOCK_OUT_S = const(900)
+_MOST_DOUBLINGS = const(6)
 
 
 class Access:

@@ -2,6 +2,7 @@
 
 from ivwatch.clock import EARLIEST_S
 from ivwatch.comms.table import SETTING_POINTS
+from ivwatch.const import const
 from ivwatch.store.settings import check
 
 TYPE_CHECKING = False
@@ -22,7 +23,7 @@ LOCKED, NO_SUCH_REGISTER, BAD_VALUE, BUSY = 1, 2, 3, 6
 SETTINGS = tuple(name for _, name in SETTING_POINTS)
 SWEEP_GAP_S = 30
 _REMOTE = ("clock", "power_limit_w")
-_LATEST_CLOCK = 3_155_760_000  # 2100
+_LATEST_CLOCK = const(3_155_760_000)  # 2100
 
 
 class Refused(Exception):

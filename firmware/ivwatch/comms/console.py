@@ -1,13 +1,15 @@
 """A line console for a plain terminal. What is typed is never run as code."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from ivwatch.hardware import Port
 
-_LONGEST_LINE = 80
-_KEYS_PER_SLICE = 16
+_LONGEST_LINE = const(80)
+_KEYS_PER_SLICE = const(16)
 _PROMPT = b"ivwatch> "
 
 

@@ -3,13 +3,16 @@
 import struct
 
 from ivwatch.comms.commands import BAD_VALUE, NO_SUCH_REGISTER, Refused
+from ivwatch.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.comms.registers import RegisterMap
 
-_NO_SUCH_FUNCTION, _DEVICE_FAILURE = 1, 4
-_MOST_READ, _MOST_WRITTEN = 125, 123
+_NO_SUCH_FUNCTION = const(1)
+_DEVICE_FAILURE = const(4)
+_MOST_READ = const(125)
+_MOST_WRITTEN = const(123)
 
 
 class Slave:

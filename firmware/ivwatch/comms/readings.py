@@ -10,6 +10,7 @@ from ivwatch.comms.table import (
     SETTING_POINTS,
     VENDOR_ID,
 )
+from ivwatch.const import const
 from ivwatch.control.controller import FAULT, SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.alarms import FIXED_STEP, POWER_LOSS
 from ivwatch.diagnosis.verdict import FAULTS, UNDEFINED
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 _SUNSPEC_STATES = {SLEEP: 2, "start": 3, TRACK: 4, "curtailed": 5, FAULT: 7}
 # SunSpec's event bit for each cause of a fault that it has one for
 _EVENT_BITS = (("input overvoltage", 1), ("overtemperature", 7), ("the input stays", 22))
-_OTHER_FAULT_BIT = 20
+_OTHER_FAULT_BIT = const(20)
 
 
 def _scale_for(largest: float) -> int:

@@ -7,6 +7,8 @@ once the line has gone quiet.
 
 from array import array
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -16,11 +18,11 @@ if TYPE_CHECKING:
     Bytes = bytes | bytearray | memoryview
 
 BROADCAST = 0
-_LONGEST_FRAME = 256
-_SHORT_REQUEST = 8  # functions 3, 4 and 6
-_WRITE_MANY = 16
-_STALE_MS = 60  # a USB adapter may pause this long within a frame
-_MOST_READS = 4
+_LONGEST_FRAME = const(256)
+_SHORT_REQUEST = const(8)  # functions 3, 4 and 6
+_WRITE_MANY = const(16)
+_STALE_MS = const(60)  # a USB adapter may pause this long within a frame
+_MOST_READS = const(4)
 
 
 def _crc_table() -> "array[int]":

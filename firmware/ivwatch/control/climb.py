@@ -7,15 +7,21 @@ curve's own slope.
 
 import math
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.hardware import Limits
 
-_CURVATURE = 18.0  # of a sound peak: d(lnP)/d(lnV) falls by this for each unit of lnV
-_STEEPEST = 1.5  # slopes are clipped here, so that one bad reading cannot throw the centre
-_LEAST_GAIN, _MOST_GAIN = 0.02, 0.6
-_FASTER, _SLOWER = 1.35, 0.5
-_LEAST_DITHER, _DITHER_PER_NOISE, _MOST_DITHER = 0.002, 0.06, 0.02
+_CURVATURE = const(18.0)  # of a sound peak: d(lnP)/d(lnV) falls by this for each unit of lnV
+_STEEPEST = const(1.5)  # slopes are clipped here, so that one bad reading cannot throw the centre
+_LEAST_GAIN = const(0.02)
+_MOST_GAIN = const(0.6)
+_FASTER = const(1.35)
+_SLOWER = const(0.5)
+_LEAST_DITHER = const(0.002)
+_DITHER_PER_NOISE = const(0.06)
+_MOST_DITHER = const(0.02)
 
 
 class Climber:

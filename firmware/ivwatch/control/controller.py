@@ -1,5 +1,6 @@
 """One input's state machine: sleep, start, track, sweep, fault."""
 
+from ivwatch.const import const
 from ivwatch.control.backoff import Backoff
 from ivwatch.control.energy import EnergyCounter
 from ivwatch.control.envelope import Envelope
@@ -29,11 +30,11 @@ if TYPE_CHECKING:
 SLEEP, START, TRACK, SWEEP, FAULT = "sleep", "start", "track", "sweep", "fault"
 
 TRACKERS = {"impp": Impp, "po": PerturbObserve}
-_IDLE_POLL_MS = 500
-_START_MS = 20
-_LEAST_SWEEP_LOAD = 0.08
-_FEWEST_LIMITED_POINTS = 20
-_SHED_LOAD = 1.04  # of a limit: beyond this the input opens at once, rather than easing back
+_IDLE_POLL_MS = const(500)
+_START_MS = const(20)
+_LEAST_SWEEP_LOAD = const(0.08)
+_FEWEST_LIMITED_POINTS = const(20)
+_SHED_LOAD = const(1.04)  # of a limit: beyond this the input opens at once, rather than easing back
 
 
 class Controller:

@@ -1,5 +1,6 @@
 """The dark sweep: the bus drives current forwards through a module that gets no light."""
 
+from ivwatch.const import const
 from ivwatch.curve.buffer import DARK_POINTS
 
 TYPE_CHECKING = False
@@ -13,12 +14,16 @@ if TYPE_CHECKING:
 
 STRAY_LIGHT = "stray light falls on the module"
 _NO_CURRENT = "no current: the circuit is open, or the ammeter is stuck"
-_CONDUCTS = 1.05  # of the day's Voc: above this, even a cold module does
+_CONDUCTS = const(1.05)  # of the day's Voc: above this, even a cold module does
 # Volts for each cell.
-_DARK, _FIRST, _LONGEST_STEP, _SHORTEST_STEP = 0.012, 0.08, 0.016, 0.001
-_STEP_OF_AMPS, _STEP_OF_TOP = 0.3, 0.07  # equal ratios of current, then equal amounts
-_QUIET_BELOW = 0.12  # of the top current. Above it, slow readings would warm the cells.
-_START_MS = 100
+_DARK = const(0.012)
+_FIRST = const(0.08)
+_LONGEST_STEP = const(0.016)
+_SHORTEST_STEP = const(0.001)
+_STEP_OF_AMPS = const(0.3)  # equal ratios of current, then equal amounts
+_STEP_OF_TOP = const(0.07)
+_QUIET_BELOW = const(0.12)  # of the top current. Above it, slow readings would warm the cells.
+_START_MS = const(100)
 READINGS = 4  # for each point
 
 

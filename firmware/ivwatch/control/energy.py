@@ -5,8 +5,10 @@ each save also stores a promise, a little ahead of the count. No report exceeds 
 and after a restart none is below it. The count itself is never inflated.
 """
 
-_MILLIJOULES_PER_WH = 3_600_000
-_PROMISE_H = 0.3  # at full power
+from ivwatch.const import const
+
+_MILLIJOULES_PER_WH = const(3_600_000)
+_PROMISE_H = const(0.3)  # at full power
 
 
 class EnergyCounter:

@@ -1,14 +1,16 @@
 """How far an input's voltage may be lowered without passing its power or current limit."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.hardware import Limits
 
 # No silicon array gains more than this many times its Isc in watts for each volt that it is
 # lowered, shaded or not: the bound is 1 / (Rs + diode voltage), both per-unit.
-_STEEPEST = 12.0
-_AIM = 0.99  # of each limit
-_NEAR = 0.97
+_STEEPEST = const(12.0)
+_AIM = const(0.99)  # of each limit
+_NEAR = const(0.97)
 
 
 class Envelope:

@@ -1,11 +1,13 @@
 """Readings that no working stage can give."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.hardware import Limits
 
-_PATIENCE_MS = 1000
-_FEWEST_READINGS = 3
+_PATIENCE_MS = const(1000)
+_FEWEST_READINGS = const(3)
 
 
 class Guard:

@@ -6,6 +6,7 @@ changed, and from time to time while the last scan showed shade. Scans that find
 more rarely, which keeps clouds from causing a storm of them.
 """
 
+from ivwatch.const import const
 from ivwatch.control.climb import Climber
 from ivwatch.control.scan import Scan
 from ivwatch.control.sweep import highest_peak
@@ -19,18 +20,18 @@ if TYPE_CHECKING:
     from ivwatch.curve.buffer import SweepBuffer
     from ivwatch.store.settings import Settings
 
-_JUMP = 0.12  # of the power, within one of the climber's rounds: faster than a cloud
-_MOVED_VOLTS = 0.03  # these two are shares, since the last scan
-_MOVED_WATTS = 0.03
-_AFTER_JUMP_MS = 500
-_AFTER_MOVE_MS = 3000
-_SHORTEST_MS = 4000
-_LONGEST_MS = 60_000
-_FORGIVENESS = 20  # a grown pause shrinks by this fraction of the time that passes
-_VOC_LIFE_MS = 900_000
-_WORTHWHILE = 1.003
-_SAME_HILL = 0.015
-_DIMMEST = 40  # steps of the ammeter; below this a scan would see only noise
+_JUMP = const(0.12)  # of the power, within one of the climber's rounds: faster than a cloud
+_MOVED_VOLTS = const(0.03)  # these two are shares, since the last scan
+_MOVED_WATTS = const(0.03)
+_AFTER_JUMP_MS = const(500)
+_AFTER_MOVE_MS = const(3000)
+_SHORTEST_MS = const(4000)
+_LONGEST_MS = const(60_000)
+_FORGIVENESS = const(20)  # a grown pause shrinks by this fraction of the time that passes
+_VOC_LIFE_MS = const(900_000)
+_WORTHWHILE = const(1.003)
+_SAME_HILL = const(0.015)
+_DIMMEST = const(40)  # steps of the ammeter; below this a scan would see only noise
 
 
 class Impp(Tracker):

@@ -4,6 +4,8 @@ An excursion is a generator that yields (volts to command, ms to wait) and is se
 (volts, amperes) read after the wait. Dropping the generator cancels it.
 """
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -15,9 +17,9 @@ if TYPE_CHECKING:
     Reading = tuple[float, float]
     Excursion = Generator[Move, Reading, None]
 
-_MOST_WAITS = 60
-_MOST_GUARDED_STEPS = 300
-_LEAST_STEP = 0.0005  # of the voltage
+_MOST_WAITS = const(60)
+_MOST_GUARDED_STEPS = const(300)
+_LEAST_STEP = const(0.0005)  # of the voltage
 
 
 class LimitReached(Exception):

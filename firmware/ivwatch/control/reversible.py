@@ -1,5 +1,6 @@
 """The controller of a stage that can also feed its module. Only such a board loads this."""
 
+from ivwatch.const import const
 from ivwatch.control.controller import SLEEP, Controller
 
 TYPE_CHECKING = False
@@ -9,7 +10,7 @@ if TYPE_CHECKING:
 
     from ivwatch.control.moves import Reading
 
-_BEYOND = 1.05  # of a limit
+_BEYOND = const(1.05)  # of a limit
 
 
 class ReversibleController(Controller):

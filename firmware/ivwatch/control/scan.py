@@ -4,6 +4,7 @@ Current never rises with voltage. So below `best / highest Isc` no point beats t
 above a point that carries `i`, none does until `best / i`. A dozen points cover the whole curve.
 """
 
+from ivwatch.const import const
 from ivwatch.control.moves import mean_watts, settle_at, step_down
 
 TYPE_CHECKING = False
@@ -13,10 +14,10 @@ if TYPE_CHECKING:
     from ivwatch.control.envelope import Envelope
     from ivwatch.control.moves import Move, Reading
 
-_TOLERANCE = 1.008  # a peak that is better by less than this may be skipped
-_CLIMB = 1.02  # the step up a hill that is better than the best so far
-_SMALL_STEP = 1.03  # needs only one settling time
-_MOST_POINTS = 160
+_TOLERANCE = const(1.008)  # a peak that is better by less than this may be skipped
+_CLIMB = const(1.02)  # the step up a hill that is better than the best so far
+_SMALL_STEP = const(1.03)  # needs only one settling time
+_MOST_POINTS = const(160)
 
 
 class Scan:

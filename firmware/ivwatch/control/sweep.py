@@ -1,5 +1,6 @@
 """The I-V sweep, as an excursion."""
 
+from ivwatch.const import const
 from ivwatch.control.moves import LimitReached, mean_watts, open_circuit, settle_at, step_down
 from ivwatch.curve.buffer import SWEEP_POINTS
 
@@ -9,10 +10,12 @@ if TYPE_CHECKING:
     from ivwatch.control.moves import Excursion
     from ivwatch.curve.buffer import SweepBuffer
 
-_KNEE_TOP, _KNEE_BOTTOM = 0.91, 0.66  # of Voc
-_STEEP_POINTS, _KNEE_POINTS = 24, 66
+_KNEE_TOP = const(0.91)  # of Voc
+_KNEE_BOTTOM = const(0.66)
+_STEEP_POINTS = const(24)
+_KNEE_POINTS = const(66)
 _FLAT_POINTS = SWEEP_POINTS - _STEEP_POINTS - _KNEE_POINTS
-_LIGHT_SAMPLES = 4
+_LIGHT_SAMPLES = const(4)
 
 
 def planned_share(point: int, floor: float) -> float:

@@ -1,9 +1,12 @@
 """Where this array's peak stands when nothing shades it, learned from its own sweeps."""
 
-_LEAST_SOUND_FILL = 0.62
-_VOLTS_BAND = 0.06  # of Voc: Voc is up to one sweep old, and the cells warm and cool meanwhile
-_AMPS_BAND = 0.025  # of Isc
-_LEARNING_RATE = 0.2
+from ivwatch.const import const
+
+_LEAST_SOUND_FILL = const(0.62)
+# Of Voc: Voc is up to one sweep old, and the cells warm and cool meanwhile.
+_VOLTS_BAND = const(0.06)
+_AMPS_BAND = const(0.025)  # of Isc
+_LEARNING_RATE = const(0.2)
 
 
 class Zone:

@@ -1,5 +1,6 @@
 """Raw points to a clean trace: in order along the curve, free of spikes, scaled to about one."""
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
 
@@ -11,10 +12,13 @@ if TYPE_CHECKING:
     from ivwatch.numeric import Vector
 
 MIN_POINTS = 10
-_WORKING_POINTS = 256  # longer curves are averaged down to between half this and this
-_SMALLEST, _LARGEST = 1e-9, 1e9  # volts or amperes; products of these fit a 32-bit float
-_SPIKE, _MOST_SPIKES = 0.02, 4
-_MARGIN = 0.05  # how far outside the generating quadrant points are kept
+_WORKING_POINTS = const(256)  # longer curves are averaged down to between half this and this
+_SMALLEST = const(1e-9)  # volts or amperes; products of these fit a 32-bit float
+_LARGEST = const(1e9)
+_SPIKE = const(0.02)
+_MOST_SPIKES = const(4)
+_NOISE_POINTS = const(100)  # half of these are enough to judge the noise by
+_MARGIN = const(0.05)  # how far outside the generating quadrant points are kept
 
 
 class UnusableCurve(ValueError):
@@ -62,7 +66,7 @@ def condition(curve: "Curve") -> "Generator[None, None, Trace]":
         v, i, smooth = v[first:end], i[first:end], None
     if block > 1:
         v, i = _thin(v, block), _thin(i, block)
-    off_chord = _off_chord(v, i)
+    off_chord = _off_chord(v, i, 1 + len(v) // _NOISE_POINTS)
     yield
     noise = 1.2 * kernels.median_size(off_chord)
     v, i = smooth or _smoothed(v, i)
@@ -122,9 +126,16 @@ def _thin(x: "Vector", block: int) -> "Vector":
     return thinned
 
 
-def _off_chord(v: "Vector", i: "Vector") -> "Vector":
-    """Each point's distance from the chord of its neighbours."""
-    dv, di = kernels.subtract(v[1:], v[:-1]), kernels.subtract(i[1:], i[:-1])
-    cross = kernels.subtract(kernels.multiply(di[:-1], dv[1:]), kernels.multiply(dv[:-1], di[1:]))
-    run = kernels.subtract(dv, di)
-    return kernels.divide(cross, kernels.at_least(kernels.add(run[:-1], run[1:]), 1e-6))
+def _off_chord(v: "Vector", i: "Vector", stride: int) -> "Vector":
+    """The distance of every `stride`th point from the chord of its neighbours."""
+    last = len(v) - 2
+    (dv, later_dv), (di, later_di) = (
+        (
+            kernels.subtract(x[1 : last + 1 : stride], x[:last:stride]),
+            kernels.subtract(x[2::stride], x[1 : last + 1 : stride]),
+        )
+        for x in (v, i)
+    )
+    cross = kernels.subtract(kernels.multiply(di, later_dv), kernels.multiply(dv, later_di))
+    run = kernels.add(kernels.subtract(dv, di), kernels.subtract(later_dv, later_di))
+    return kernels.divide(cross, kernels.at_least(run, 1e-6))

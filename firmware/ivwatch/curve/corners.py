@@ -2,6 +2,7 @@
 string among several in parallel. Both show in how fast the curve turns.
 """
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
 
@@ -11,10 +12,11 @@ if TYPE_CHECKING:
     from ivwatch.curve.steps import Steps
     from ivwatch.numeric import Vector
 
-_DIODE_TURN = 0.12
-_TURN_PER_NOISE = 180.0
-_VALLEY_PER_NOISE = 150.0
-_WIDEST_GAP = 0.07  # between measured points, along the curve
+_DIODE_TURN = const(0.12)
+_TURN_PER_NOISE = const(180.0)
+_VALLEY_PER_NOISE = const(150.0)
+_SLIGHTEST_CORNER = const(0.002)  # no rule heeds less
+_WIDEST_GAP = const(0.07)  # between measured points, along the curve
 
 
 def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[float, float]":
@@ -26,15 +28,15 @@ def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[floa
     top = max(steps.top, 0.01)
     corner, fall, sharpest = 0.0, 0.0, -1
     turns = _turns(steps, 2)
-    if turns is None or turns[kernels.argmax(turns)] <= allowed:
+    if turns is None:
         return 0.0, 0.0
-    for place, turn in enumerate(kernels.to_list(turns), 2):
-        if turn > allowed:
-            below = 1 - float(steps.i[place]) / top
-            size = (turn - allowed) * below
-            if size > corner:
-                corner, fall, sharpest = size, below, place
-    if not corner:
+    turned = kernels.to_list(turns)
+    for place in [place for place in range(len(turned)) if turned[place] > allowed]:
+        below = 1 - float(steps.i[place + 2]) / top
+        size = (turned[place] - allowed) * below
+        if size > corner:
+            corner, fall, sharpest = size, below, place + 2
+    if corner < _SLIGHTEST_CORNER:
         return 0.0, 0.0
     # Between points that lie far apart, every point is a corner.
     after = min(max(count_below(trace.v, steps.v[sharpest]), 2), len(trace.v) - 2)

@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve
 from ivwatch.numeric.fit import count_below
 
@@ -10,13 +11,14 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterable, Sequence
 
 GAP_VOLTS = 1.26  # a silicon junction's voltage at any current, carried to 0 K
-_RESOLVED = 5  # times the ammeter's error
+_RESOLVED = const(5)  # times the ammeter's error
 REGION_A, REGION_B = (0.1, 0.4), (0.4, 0.66)  # volts of one cell
-_FEWEST_POINTS = 8
+_FEWEST_POINTS = const(8)
 _WINDOWS_A, _WINDOWS_B = (0.02, 0.045, 0.1), (0.02, 0.035)  # to each side, for the slope of ln I
-_MOST_NOISE = 0.08  # of a value of JLoss
-_OHMIC_BELOW = 0.35  # of the highest voltage
-_FIT_FROM, _FIT_TO = 0.12, 1.15  # of the current at which the resistance is wanted
+_MOST_NOISE = const(0.08)  # of a value of JLoss
+_OHMIC_BELOW = const(0.35)  # of the highest voltage
+_FIT_FROM = const(0.12)  # of the current at which the resistance is wanted
+_FIT_TO = const(1.15)
 
 
 class DarkCurve:

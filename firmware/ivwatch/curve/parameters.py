@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below, least_squares, line
@@ -10,10 +11,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.condition import Trace
 
-_PEAK_WINDOW = 0.96  # of the highest power: the points that the peak is fitted to
-_HIGHEST_START = 0.8  # of Vmp: a sweep that starts above this has not shown its flat part
-_HIGHEST_FLAT_START = 0.5
-_HIGHEST_END = 0.25  # of the highest current: a sweep that ends above this has not shown Voc
+_PEAK_WINDOW = const(0.96)  # of the highest power: the points that the peak is fitted to
+_HIGHEST_START = const(0.8)  # of Vmp: a sweep that starts above this has not shown its flat part
+_HIGHEST_FLAT_START = const(0.5)
+_HIGHEST_END = const(0.25)  # of the highest current: a sweep that ends above this has not shown Voc
 
 
 class Parameters:
@@ -46,12 +47,9 @@ def _peak(trace: "Trace") -> "tuple[float, float] | None":
         raise UnusableCurve("no output: no point generates power")
     if max(power[0], power[-1]) > 0.995 * highest:
         return None
-    first, end = top - 1, top + 2
     floor = _PEAK_WINDOW * highest
-    while first > 0 and power[first - 1] > floor:
-        first -= 1
-    while end < len(v) and power[end] > floor:
-        end += 1
+    first = top - 1 - (kernels.first_below(power[top - 2 :: -1], floor) if top > 1 else 0)
+    end = top + 2 + (kernels.first_below(power[top + 2 :], floor) if top + 2 < len(v) else 0)
     half_width = float(max(v[end - 1] - v_top, v_top - v[first]))
     if half_width < 1e-4:
         return v_top, highest

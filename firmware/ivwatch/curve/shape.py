@@ -11,6 +11,7 @@ upwards near the knee, or tilt the flat part. Each measure below is a fixed weig
 import math
 from array import array
 
+from ivwatch.const import const
 from ivwatch.curve.corners import deepest_valley, sharpest_corner
 from ivwatch.curve.steps import FIRST_VOLTS
 from ivwatch.numeric import kernels
@@ -26,15 +27,15 @@ if TYPE_CHECKING:
     from ivwatch.numeric import Vector
 
 MPP_SHARE = 0.93  # a typical Imp/Isc; power is stationary in it, so the exact value matters little
-_FLAT_END = 0.65  # of Vmp: the diodes carry under 0.1 % of the current here
-_SHORTEST_FLAT = 0.12  # of Voc
-_LATEST_FLAT = 0.3  # of Voc
-_LONGEST_STRIDE = 0.03  # of the photocurrent
-_MOST_LEAK = 0.65  # of the photocurrent
-_LEAST_SPARE = 0.04  # of the photocurrent: no measure reaches this far up the knee
+_FLAT_END = const(0.65)  # of Vmp: the diodes carry under 0.1 % of the current here
+_SHORTEST_FLAT = const(0.12)  # of Voc
+_LATEST_FLAT = const(0.3)  # of Voc
+_LONGEST_STRIDE = const(0.03)  # of the photocurrent
+_MOST_LEAK = const(0.65)  # of the photocurrent
+_LEAST_SPARE = const(0.04)  # of the photocurrent: no measure reaches this far up the knee
 KNEE_VOLTS = 0.85  # of Voc
 
-_SHARES = array("f", [0.9 - 0.0125 * step for step in range(65)])  # falling: ln(1 - x) rises
+_SHARES = array("f", [0.9 - 0.025 * step for step in range(33)])  # falling: ln(1 - x) rises
 _LOGS = array("f", [-math.log(1 - x) for x in _SHARES])
 
 

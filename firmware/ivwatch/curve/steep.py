@@ -6,6 +6,7 @@ slope and a / (Iph - I)^2 to the bend. So the bend gives their share of the slop
 
 import math
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import least_squares
 
@@ -16,10 +17,11 @@ if TYPE_CHECKING:
     from ivwatch.curve.condition import Trace
     from ivwatch.numeric import Vector
 
-_FEWEST_POINTS = 16
-_LOWEST = 0.1  # of the highest current: below it an ammeter's offset and a masked cell's tail lie
-_HIGHEST = 0.6  # of the photocurrent: above it a parabola no longer fits
-_MOST_MISFIT = 3.0  # times the noise
+_FEWEST_POINTS = const(16)
+# Of the highest current: below it an ammeter's offset and a masked cell's tail lie.
+_LOWEST = const(0.1)
+_HIGHEST = const(0.6)  # of the photocurrent: above it a parabola no longer fits
+_MOST_MISFIT = const(3.0)  # times the noise
 
 
 class SteepPart:

@@ -2,6 +2,7 @@
 leakage; only a conducting bypass diode or a cell in reverse bias makes a hollow in it.
 """
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
 
@@ -11,14 +12,12 @@ if TYPE_CHECKING:
     from ivwatch.numeric import Vector
 
 FIRST_VOLTS = 0.1  # of Voc: tracers change range below this, and their current jumps
-_GRID_POINTS = 96
-# Smoothing drops the grid's two ends.
-_PLACES = kernels.packed(kernels.ramp(0.0, _GRID_POINTS - 3.0, _GRID_POINTS - 2))
-_LAST_AMPS = 0.01
-_ROUNDING = 1e-6
-_UPPER = 0.6  # of the top current; a weaker cell than this always makes a hollow
-_BEFORE_KNEE = 0.72  # of Voc
-_NOTABLE = 0.25  # of the deepest step
+_GRID_POINTS = const(96)
+_LAST_AMPS = const(0.01)
+_ROUNDING = const(1e-6)
+_UPPER = const(0.6)  # of the top current; a weaker cell than this always makes a hollow
+_BEFORE_KNEE = const(0.72)  # of Voc
+_NOTABLE = const(0.25)  # of the deepest step
 
 
 class Steps:
@@ -33,9 +32,9 @@ class Steps:
         # counts the same on the flat part (in current) as on the steep part (in voltage).
         height = kernels.add(v, i)
         self._below = below = _below_hull(height)
-        deepest = kernels.argmax(below)
+        deepest = below.index(max(below))
         self._deepest = deepest = deepest if below[deepest] > _ROUNDING else 0
-        self.depth = float(below[deepest]) / 2
+        self.depth = below[deepest] / 2
         self.level = float(i[deepest])  # the current that the weak cells can carry
         self.top = float(i[0])
         self.at_knee = float(i[min(count_below(v, _BEFORE_KNEE), len(i) - 1)])
@@ -45,15 +44,15 @@ class Steps:
     def rise(self, allowed: float) -> float:
         """The largest rise of current with voltage, if that is more than `allowed`; else 0."""
         i = self.i
-        all_rises = kernels.at_least(kernels.subtract(i[1:], i[:-1]), 0.0)
-        if kernels.mean(all_rises) * len(all_rises) <= allowed:
+        # Current that rises either passes its start, or leaves a hollow.
+        if i[kernels.argmax(i)] - self.top + 4 * self.depth <= allowed:
             return 0.0
         largest = _largest_rise(kernels.to_list(i))
         return largest if largest > allowed else 0.0
 
     def foot(self) -> "tuple[float, float]":
         """The foot of the first step, where every shaded substring is still bypassed."""
-        below, deepest = kernels.to_list(self._below), self._deepest
+        below, deepest = self._below, self._deepest
         foot, notable = 0, _NOTABLE * below[deepest]
         while foot < deepest and (below[foot] < notable or below[foot + 1] > below[foot]):
             foot += 1
@@ -74,28 +73,32 @@ def even_points(trace: "Trace") -> "tuple[Vector, Vector]":
     return kernels.add(places[1:-1], i), i
 
 
-def _below_hull(heights: "Vector") -> "Vector":
+def _below_hull(heights: "Vector") -> "list[float]":
     """Each point's distance below the upper hull, which the monotone chain finds."""
     height = kernels.to_list(heights)
-    lefts: list[int] = []  # where each of the hull's sides starts
-    lasts: list[float] = []  # and its slope
-    left, last = -1, 1e9
+    lefts = [0] * len(height)  # where each of the hull's sides starts
+    lasts = [0.0] * len(height)  # and its slope
+    sides, left, last = 0, -1, 1e9
     slopes = kernels.to_list(kernels.subtract(heights[1:], heights[:-1]))
     for start in range(len(slopes)):
         slope = slopes[start]
         if slope <= last:
-            lefts.append(left)
-            lasts.append(last)
+            lefts[sides], lasts[sides] = left, last
+            sides += 1
             left, last = start, slope
             continue
         last = (height[start + 1] - height[left]) / (start + 1 - left)
-        while last > lasts[-1]:
-            left = lefts.pop()
-            lasts.pop()
+        while last > lasts[sides - 1]:
+            sides -= 1
+            left = lefts[sides]
             last = (height[start + 1] - height[left]) / (start + 1 - left)
-    corners = lefts[1:] + [left, len(height) - 1]
-    tops = kernels.vector([height[corner] for corner in corners])
-    return kernels.subtract(kernels.interpolate(_PLACES, kernels.vector(corners), tops), heights)
+    below = [0.0] * len(height)
+    right = len(height) - 1
+    for side in range(sides, 0, -1):
+        for place in range(left + 1, right):
+            below[place] = height[left] + last * (place - left) - height[place]
+        right, left, last = left, lefts[side - 1], lasts[side - 1]
+    return below
 
 
 def _largest_rise(i: "list[float]") -> float:

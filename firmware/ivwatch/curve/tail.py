@@ -6,6 +6,7 @@ current drops early, faster than those cells could make it.
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.condition import MIN_POINTS, Trace
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
@@ -14,12 +15,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.steps import Steps
 
-_HIGHEST_TAIL = 0.3  # of the top current
-_WIDEST_TAIL = 0.1  # of Voc
-_UPPER, _LOWER = 0.85, 0.5  # of the top current: the steep part that the early drop spares
-_EARLY = 0.6  # of the voltage that the cells would gain from there down to the tail
-_TYPICAL_DIODE = 0.045  # of Voc
-_STALLED_VOLTS, _STALLED_AMPS, _STALLED_SHARE = 0.996, 0.015, 0.15
+_HIGHEST_TAIL = const(0.3)  # of the top current
+_WIDEST_TAIL = const(0.1)  # of Voc
+_UPPER = const(0.85)  # of the top current: the steep part that the early drop spares
+_LOWER = const(0.5)
+_EARLY = const(0.6)  # of the voltage that the cells would gain from there down to the tail
+_TYPICAL_DIODE = const(0.045)  # of Voc
+_STALLED_VOLTS = const(0.996)
+_STALLED_AMPS = const(0.015)
+_STALLED_SHARE = const(0.15)
 
 
 def is_near_voc(steps: "Steps") -> bool:

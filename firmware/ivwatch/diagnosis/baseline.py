@@ -6,6 +6,7 @@ for each quantity holds what commissioning added to it.
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.shape import DROP, KNEE, KNEE_VOLTS, MPP_SHARE
 from ivwatch.diagnosis.trend import Trend
 
@@ -24,9 +25,11 @@ CONTENT = {
 # Silicon's Voc falls by about 1/300 of itself per kelvin, so it mirrors absolute temperature.
 VOC_PER_KELVIN = -0.0033
 RESISTANCE_PER_WARMTH = 0.6  # metal is proportional to absolute temperature; contacts are not
-_VMP_SHARE = 0.75  # Pmp over Isc * Voc, roughly
-_POOLED_AWAY = 0.85  # of the scatter's variance; the sweeps of one day share the rest
-_REPEATABILITY = 0.004  # of Voc: a few curves of one hour do not show how another day differs
+_ISC_PER_KELVIN = const(0.0004)
+_VMP_SHARE = const(0.75)  # Pmp over Isc * Voc, roughly
+_POOLED_AWAY = const(0.85)  # of the scatter's variance; the sweeps of one day share the rest
+# Of Voc: a few curves of one hour do not show how another day differs.
+_REPEATABILITY = const(0.004)
 _STORED = (
     "volts",
     "amps",
@@ -109,9 +112,12 @@ class Baseline:
     def light_terms(self, irradiance: float) -> "tuple[float, float]":
         return 1.0, math.log(irradiance / self.irradiance)
 
-    def light_excess(self, amps: float, irradiance: float) -> float:
-        """The logarithm of current over what proportion to the sensor would give."""
-        return math.log(amps / self.amps * self.irradiance / irradiance)
+    def light_excess(self, amps: float, irradiance: float, temperature: "float | None") -> float:
+        """The logarithm of current over what the sensors would give."""
+        excess = math.log(amps / self.amps * self.irradiance / irradiance)
+        if temperature is None or math.isnan(temperature) or "voc" not in self.trends:
+            return excess
+        return excess - _ISC_PER_KELVIN * (temperature - self.temperature)
 
     def voc_terms(self, amps: float, temperature: float) -> "tuple[float, float, float]":
         return 1.0, math.log(amps / self.amps), (temperature - self.temperature) * VOC_PER_KELVIN

@@ -2,6 +2,7 @@
 
 from array import array
 
+from ivwatch.const import const
 from ivwatch.diagnosis.baseline import CONTENT
 from ivwatch.numeric import kernels
 
@@ -15,8 +16,8 @@ CAPACITY = 96
 FEWEST_SWEEPS = 1
 # With no sensor, the brightest sweeps are taken for clear noon on a tilted plane.
 CLEAR_NOON_SUNS = 1.1
-_DIMMEST = 0.45  # of the bright sweeps' current: about 500 W/m2
-_LEAST_LIGHT_RANGE = 1.2  # brightest over dimmest
+_DIMMEST = const(0.45)  # of the bright sweeps' current: about 500 W/m2
+_LEAST_LIGHT_RANGE = const(1.2)  # brightest over dimmest
 SIGNS = ("hollow", "corner", "valley")
 _FIELDS = ("amps", "best_amps", "voc", "irradiance", "temperature") + SIGNS + tuple(sorted(CONTENT))
 

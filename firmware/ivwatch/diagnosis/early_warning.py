@@ -1,12 +1,12 @@
 """Faults too small for one sweep to show, found by pooling sweeps into days and days into votes."""
 
 from ivwatch.clock import DAY_S
-from ivwatch.diagnosis.fuzzy import Classifier
+from ivwatch.const import const
+from ivwatch.diagnosis import daily_rules
 from ivwatch.diagnosis.indicators import LOSS_PER_DROP
 from ivwatch.diagnosis.loss import CURRENT, LEAKAGE, OHMIC, PARTS, VOLTAGE
 from ivwatch.diagnosis.loss_history import LossHistory
 from ivwatch.diagnosis.pool import Pool
-from ivwatch.diagnosis.rules import DAILY_RULE_BASES
 from ivwatch.diagnosis.verdict import DEGRADATION, PID, SERIES_RESISTANCE
 
 TYPE_CHECKING = False
@@ -18,13 +18,19 @@ if TYPE_CHECKING:
     Sizes = dict[str, dict[str, float]]
 
 DAYS_TO_LATCH = 3
-_FEWEST_SWEEPS = 8  # a day with fewer is pooled with the next
-_NIGHT_S = 5 * 3600  # without a bright sweep
-_LONGEST_DAY_S = 14 * 3600  # a board that its panel feeds has no night: its clock stands still
-_LONGEST_GAP_DAYS = 3650  # beyond this, the clock has been set
-_LOSS_PER_KNEE, _LOSS_PER_LEAK = 4.0, 0.4  # what each sign costs, as a rule
-_SIGNS = ("drop", "knee", "leak", "shape_loss", "lasting_sigmas", "drop_ohms")
-_CLASSIFIERS = {fault: Classifier(*base) for fault, base in DAILY_RULE_BASES.items()}
+_FEWEST_SWEEPS = const(8)  # a day with fewer is pooled with the next
+_NIGHT_S = const(5 * 3600)  # without a bright sweep
+# A board that its panel feeds has no night: its clock stands still.
+_LONGEST_DAY_S = const(14 * 3600)
+_LONGEST_GAP_DAYS = const(3650)  # beyond this, the clock has been set
+_LOSS_PER_KNEE = const(4.0)  # what each sign costs, as a rule
+_LOSS_PER_LEAK = const(0.4)
+_SIGNS = ("drop", "knee", "leak", "shape_loss", "lasting_sigmas", "drop_ohms", "voltage_sigmas")
+_CLASSIFIERS = (
+    (SERIES_RESISTANCE, daily_rules.SERIES_RESISTANCE),
+    (PID, daily_rules.PID),
+    (DEGRADATION, daily_rules.DEGRADATION),
+)
 
 
 class EarlyWarning:
@@ -61,7 +67,7 @@ class EarlyWarning:
         self.last_second, self.last_day = second_of_day, day
         self.parts.add(loss.at_one_sun())
         if "drop_ohms" in found:
-            self.signs.add([found[name] for name in _SIGNS])
+            self.signs.add([found.get(name, 0.0) for name in _SIGNS])
         return confirmed
 
     def forget(self, fault: str) -> None:
@@ -82,8 +88,9 @@ class EarlyWarning:
         return confirmed
 
     def _vote(self, parts: "list[float]") -> "Sizes":
-        found = dict(zip(_SIGNS, self.signs.medians()), current=parts[CURRENT])
-        found["voltage"], drop = parts[VOLTAGE], max(found["drop"], 0.001)
+        found = dict(zip(_SIGNS, self.signs.medians()))
+        found["current"], found["voltage"] = parts[CURRENT], parts[VOLTAGE]
+        drop = max(found["drop"], 0.001)
         found["knee_per_drop"] = found["knee"] / drop
         found["leakage"] = _LOSS_PER_KNEE * found["knee"] + _LOSS_PER_LEAK * found["leak"]
         found["drop_per_loss"] = LOSS_PER_DROP * drop / max(found["shape_loss"], 0.001)
@@ -97,9 +104,8 @@ class EarlyWarning:
             DEGRADATION: {"power_loss_pct": 100 * (parts[CURRENT] + parts[VOLTAGE])},
         }
         confirmed = {}
-        for fault, classifier in _CLASSIFIERS.items():
-            shown = classifier.evaluate(found)[0] > classifier.threshold
-            votes = self.votes.get(fault, 0) + (1 if shown else -1)
+        for fault, classifier in _CLASSIFIERS:
+            votes = self.votes.get(fault, 0) + (1 if classifier.holds(found) else -1)
             self.votes[fault] = min(max(votes, 0), DAYS_TO_LATCH)
             if votes >= DAYS_TO_LATCH:
                 confirmed[fault] = sizes[fault]

@@ -2,11 +2,13 @@
 
 import math
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.diagnosis.baseline import Baseline
 
-_LAST_SPARE = 0.002  # of the photocurrent: from here to 0 V the curve is straight
+_LAST_SPARE = const(0.002)  # of the photocurrent: from here to 0 V the curve is straight
 
 
 def expected_curve(baseline: "Baseline", amps: float, voc: float, count: int) -> "list[float]":

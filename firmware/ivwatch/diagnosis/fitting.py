@@ -3,6 +3,7 @@
 import math
 from array import array
 
+from ivwatch.const import const
 from ivwatch.curve.shape import KNEE
 from ivwatch.diagnosis.baseline import CONTENT, Baseline
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS, SIGNS
@@ -18,12 +19,12 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.commissioning import Commissioning
     from ivwatch.numeric import Vector
 
-_PASSES = 3
-_TUKEY_SIGMAS = 5.0
-_SIGMAS_PER_MEDIAN = 1.4826
+_PASSES = const(3)
+_TUKEY_SIGMAS = const(5.0)
+_SIGMAS_PER_MEDIAN = const(1.4826)
 # Sweeps of one day share their errors, so they are worth no more than this many independent ones.
-_INDEPENDENT_SWEEPS = 12
-_FEW_READINGS = 0.5  # a sensor's least scatter is assumed generously, and needs less margin
+_INDEPENDENT_SWEEPS = const(12)
+_FEW_READINGS = const(0.5)  # a sensor's least scatter is assumed generously, and needs less margin
 
 # How far each measure may stray from physics, per unit of light, warmth and light's bend;
 # then the least scatter to assume of it.
@@ -50,8 +51,8 @@ def fit_baseline(sample: "Commissioning") -> "Generator[None, None, Baseline]":
         )
         yield
         baseline.trends[name] = yield from _fit(terms, excess, priors, least_scatter)
-    yield from _fit_irradiance(sample, baseline)
     yield from _fit_temperature(sample, baseline)
+    yield from _fit_irradiance(sample, baseline)
     return baseline
 
 
@@ -77,14 +78,14 @@ def _centre(sample: "Commissioning") -> "Generator[None, None, Baseline]":
 
 
 def _fit_irradiance(sample: "Commissioning", baseline: Baseline) -> "Generator[None, None, None]":
-    readings = _with_sensor(sample, "irradiance", "best_amps")
+    readings = _with_sensor(sample, "irradiance", "best_amps", "temperature")
     if not readings:
         return
-    irradiance, amps = readings
+    irradiance, amps, temperature = readings
     baseline.irradiance = _median(irradiance)
     yield
     terms = _columns(map(baseline.light_terms, irradiance))
-    excess = _packed(map(baseline.light_excess, amps, irradiance))
+    excess = _packed(map(baseline.light_excess, amps, irradiance, temperature))
     baseline.trends["light"] = trend = yield from _fit(terms, excess, (0.05,), 0.006, _FEW_READINGS)
     gain = math.exp(trend.value(baseline.light_terms(1000.0)))
     baseline.one_sun_amps = gain * baseline.amps * 1000 / baseline.irradiance
@@ -103,7 +104,7 @@ def _fit_temperature(sample: "Commissioning", baseline: Baseline) -> "Generator[
     # warmth that Voc itself shows stands in for it, and the result is then put in its terms.
     yield
     terms[2] = _packed(by_sensor + more for by_sensor, more in zip(terms[2], excess))
-    trend = yield from _fit(terms, excess, (0.015, 0.2), 0.003, _FEW_READINGS)
+    trend = yield from _fit(terms, excess, (0.012, 0.25), 0.003, _FEW_READINGS)
     gain = 1 / max(1 - trend.coefficients[2], 0.5)
     coefficients = [gain * each for each in trend.coefficients]
     baseline.trends["voc"] = Trend(coefficients, trend.lower, gain * trend.scatter)

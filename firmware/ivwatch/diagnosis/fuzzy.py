@@ -6,31 +6,19 @@ The rules conclude `yes`; `no` holds to the degree that none of them does.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Mapping
 
     Indicators = Mapping[str, float | None]
+    Term = tuple[str, str, float, float]
+    Rule = tuple[Term, ...]
 
 
 class Classifier:
-    def __init__(
-        self,
-        sets: "Mapping[str, tuple[float, float]]",
-        rules: "Sequence[str]",
-        threshold: float,
-    ) -> None:
-        """`sets` maps "indicator is adjective" to the values at which that is false and true.
-
-        Truth is linear between them. A rule is such phrases joined by " and ".
+    def __init__(self, threshold: float, *rules: "Rule") -> None:
+        """A rule holds where all its terms do. A term is an indicator, an adjective, and the
+        values at which that is false and true of it. Truth is linear between them.
         """
-        self.threshold = threshold
-        terms = {
-            phrase: (phrase.split(" is ")[0], false_at, 1 / (true_at - false_at))
-            for phrase, (false_at, true_at) in sets.items()
-        }
-        try:
-            self._terms = [tuple(terms[each] for each in rule.split(" and ")) for rule in rules]
-        except KeyError as phrase:
-            raise ValueError(f"a rule uses {phrase}, which is not among the sets") from None
+        self.threshold, self.rules = threshold, rules
 
     def evaluate(self, indicators: "Indicators") -> "tuple[float, int]":
         """The score from 0 to 1, and the index of the strongest rule.
@@ -38,13 +26,15 @@ class Classifier:
         A rule that uses a missing indicator does not fire.
         """
         yes, strongest = 0.0, 0
-        for index in range(len(self._terms)):
+        for index in range(len(self.rules)):
             truth = 1.0
-            for name, false_at, gain in self._terms[index]:
+            for name, _, false_at, true_at in self.rules[index]:
                 value = indicators.get(name)
-                if value is None:
+                if value is None or (
+                    value <= false_at if true_at > false_at else value >= false_at
+                ):
                     break
-                degree = (value - false_at) * gain
+                degree = (value - false_at) / (true_at - false_at)
                 if degree < truth:
                     truth = degree
                 if truth <= yes:
@@ -57,6 +47,9 @@ class Classifier:
         yes_area, no_area = yes * (2 - yes), 1 - yes * yes
         return yes_area / (yes_area + no_area), strongest
 
+    def holds(self, indicators: "Indicators") -> bool:
+        return self.evaluate(indicators)[0] > self.threshold
+
     def evidence(self, rule: int) -> "list[str]":
         """The indicators that a rule needs to be high. The others only rule things out."""
-        return [name for name, _, gain in self._terms[rule] if gain > 0]
+        return [name for name, _, false_at, true_at in self.rules[rule] if true_at > false_at]

@@ -1,5 +1,6 @@
 """The diagnosis of one sweep: screen it, work out its loss, and only then name the fault."""
 
+from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve, condition
 from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.shape import MPP_SHARE, measure_shape
@@ -8,7 +9,7 @@ from ivwatch.diagnosis import indicators, naming, references, resistance, screen
 from ivwatch.diagnosis.advice import FAINT_STEP_PCT
 from ivwatch.diagnosis.loss import CURRENT, MISMATCH, OHMIC, VOLTAGE, Loss
 from ivwatch.diagnosis.references import UNKNOWN, Deficit
-from ivwatch.diagnosis.verdict import MISSING_SUBSTRING, YES, Verdict
+from ivwatch.diagnosis.verdict import MISSING_SUBSTRING, SHADING, YES, Verdict
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,9 +20,9 @@ if TYPE_CHECKING:
 
 OUTSHONE = 2.0  # times the brightest commissioning sweep: the baseline does not reach this far
 NO_SIBLINGS = UNKNOWN, UNKNOWN
-_LATEST_START = 0.45  # of Voc: a sweep that starts above this may hide a step below it
-_STRAIGHT_FF = 0.35
-_MOST_VOC_CHANGE = 0.6
+_LATEST_START = const(0.45)  # of Voc: a sweep that starts above this may hide a step below it
+_STRAIGHT_FF = const(0.35)
+_MOST_VOC_CHANGE = const(0.6)
 
 
 def judge(
@@ -58,9 +59,8 @@ def judge(
     if verdict.reason:
         return verdict
     verdict.enabled = True
-    found = verdict.indicators
-    found.update(indicators.step_indicators(steps, noise, curve.gain_error))
-    verdict.stepped = naming.has_step(found)
+    verdict.indicators = found = indicators.step_indicators(steps, noise, curve.gain_error)
+    _look_for_uneven_light(verdict)
     yield
 
     if not verdict.stepped or 100 * found["step_fall"] < FAINT_STEP_PCT:
@@ -81,6 +81,11 @@ def judge(
         _count_missing_cells(verdict, baseline)
     sizes.measure(verdict, steps)
     return verdict
+
+
+def _look_for_uneven_light(verdict: Verdict) -> None:
+    verdict.findings[SHADING] = finding = naming.uneven_light(verdict.indicators, verdict.loss)
+    verdict.stepped = finding.present
 
 
 def _why_no_comparison(verdict: Verdict, baseline: "Baseline | None", whole: bool) -> "str | None":
@@ -113,7 +118,7 @@ def _weigh(
     amps, voc = shape.best_amps if shape else measured.isc, measured.voc
     light = warmth = None
     if sensors[0] is not None and "light" in baseline.trends:
-        light = references.current_by_sensor(baseline, amps, sensors[0])
+        light = references.current_by_sensor(baseline, amps, sensors[0], sensors[1])
     if sensors[1] is not None and "voc" in baseline.trends:
         warmth = references.voc_by_sensor(baseline, amps, voc, sensors[1])
     current = references.trusted_current(baseline, light if sensors_work else None, siblings[0])
@@ -121,13 +126,14 @@ def _weigh(
     verdict.loss = loss = Loss(baseline, measured.pmp, amps, voc, current, voltage)
     yield
 
-    if shape:
+    if shape:  # else the step is deep, and beyond doubt
         shape_loss = loss.shape / (1 - loss.parts[CURRENT] - loss.parts[VOLTAGE])
-        found.update(indicators.shape_indicators(baseline, shape, found["step_fall"], shape_loss))
-    verdict.stepped = naming.is_uneven(found, loss)
+        indicators.add_shape(found, baseline, shape, shape_loss)
+        _look_for_uneven_light(verdict)
+    smooth = not verdict.stepped
     # On a curve as straight as a resistor's, Isc is no measure of the light.
-    straight = not verdict.stepped and (measured.ff or 1) <= _STRAIGHT_FF
-    if verdict.stepped:
+    straight = smooth and (measured.ff or 1) <= _STRAIGHT_FF
+    if not smooth:
         weak_share = sizes.weak_share(steps)
         found["drop_below_step"] = drop = resistance.drop_below_step(
             baseline, steps, amps, voc, weak_share
@@ -141,16 +147,15 @@ def _weigh(
         found["drop_ohms"] = found["drop"] * baseline.volts / baseline.one_sun_amps
     found["added_ohms"] = ohms
     # Between the sound peak's current and this one's; exact for a straight curve.
-    sound_imp = max(MPP_SHARE * amps, measured.imp) if not verdict.stepped else measured.imp
-    loss.split_shape(ohms * measured.imp * sound_imp, verdict.stepped)
+    sound_imp = max(MPP_SHARE * amps, measured.imp) if smooth else measured.imp
+    loss.split_shape(ohms * measured.imp * sound_imp, not smooth)
     if straight:
         loss.move(CURRENT, OHMIC)
-    drop_seen = None if verdict.stepped else found.get("drop")
     if light and not straight:
-        found.update(indicators.light_indicators(baseline, light, drop_seen))
+        indicators.add_light(found, baseline, light, smooth)
     if warmth:
-        found.update(indicators.voc_indicators(warmth, drop_seen))
-    found.update(indicators.loss_indicators(loss, found))
+        indicators.add_voc(found, warmth, smooth)
+    indicators.add_loss(found, loss)
 
 
 def _count_missing_cells(verdict: Verdict, baseline: "Baseline") -> None:

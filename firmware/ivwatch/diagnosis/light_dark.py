@@ -1,5 +1,6 @@
 """A light and a dark curve's indicators (thesis 3.2), brought to 25 C, and their changes."""
 
+from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve
 from ivwatch.curve.dark import GAP_VOLTS, jloss_extremes
 
@@ -13,11 +14,12 @@ if TYPE_CHECKING:
     Indicators = dict[str, Any]
 
 CHANGES = ("pmax", "isc", "ff", "ff_dark", "vd_max", "rs_ld_ohm", "jloss_a", "jloss_b")
-_KELVIN, _STANDARD = 273.15, 298.15
-_USUAL_NIGHT = 285.0  # with no sensor, the first night is taken to be this warm
-_SLOPE_DOUBT = 0.25  # of the voltage's change with temperature, without a data sheet
-_JLOSS_DOUBT = 0.025  # what that does to JLoss-B, for each kelvin between the two nights
-_ISC_PER_KELVIN = 0.0005
+_KELVIN = const(273.15)
+_STANDARD = const(298.15)
+_USUAL_NIGHT = const(285.0)  # with no sensor, the first night is taken to be this warm
+_SLOPE_DOUBT = const(0.25)  # of the voltage's change with temperature, without a data sheet
+_JLOSS_DOUBT = const(0.025)  # what that does to JLoss-B, for each kelvin between the two nights
+_ISC_PER_KELVIN = const(0.0005)
 LEAST_REACH = 0.3  # of Isc: from here, the fit of the top carries the curve on
 
 

@@ -2,16 +2,17 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve, condition
 from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.steep import measure_steep
 from ivwatch.diagnosis.baseline import RESISTANCE_PER_WARMTH
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS
-from ivwatch.diagnosis.fuzzy import Classifier
 from ivwatch.diagnosis.indicators import LOSS_PER_DROP
+from ivwatch.diagnosis.naming import classify
 from ivwatch.diagnosis.rules import RESISTANCE_UNDER_A_LIMIT
 from ivwatch.diagnosis.screening import plausible_sensors
-from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, Finding, Verdict
+from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, Verdict
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,14 +23,15 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.baseline import Baseline
 
 SWEEPS_TO_LEARN = 24
-_MOST_SWEEPS = 96  # then the reference is frozen, so that it cannot learn a slow fault
-_TYPICAL_DIODE = 0.047  # of Voc
+_MOST_SWEEPS = const(96)  # then the reference is frozen, so that it cannot learn a slow fault
+_TYPICAL_DIODE = const(0.047)  # of Voc
 # In Voc at one sun's current: how far the steep part alone may differ from what whole sweeps gave.
-_BASELINE_DOUBT, _OWN_DOUBT = 0.007, 0.004
-_DIODE_DOUBT = 0.15  # of the diodes' share of the slope, for their voltage is only assumed
-_MOST_SIGMA, _MOST_SIGMA_FOR_NO = 0.015, 0.012
-_OUTLIER_SIGMAS = 3.0
-_RESISTOR = Classifier(*RESISTANCE_UNDER_A_LIMIT)
+_BASELINE_DOUBT = const(0.007)
+_OWN_DOUBT = const(0.004)
+_DIODE_DOUBT = const(0.15)  # of the diodes' share of the slope, for their voltage is only assumed
+_MOST_SIGMA = const(0.015)
+_MOST_SIGMA_FOR_NO = const(0.012)
+_OUTLIER_SIGMAS = const(3.0)
 
 
 class SteepReference:
@@ -124,8 +126,7 @@ def _name(verdict: Verdict, ohms: float, sigma: float, per_ohm: float) -> None:
     found = verdict.indicators
     found["drop"] = drop
     found["drop_sigmas"] = drop / sigma
-    score = _RESISTOR.evaluate(found)[0]
-    finding = Finding(score > _RESISTOR.threshold, score, ["drop"] if score else [])
+    finding = classify(RESISTANCE_UNDER_A_LIMIT, found)
     loss = LOSS_PER_DROP * drop
     finding.cost = loss / (1 + max(loss, 0.0) / 2)
     if finding.present:

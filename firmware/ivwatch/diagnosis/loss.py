@@ -6,6 +6,8 @@ to its shape. What each step costs is a part. The last is then split by the sign
 
 import math
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.diagnosis.baseline import Baseline
@@ -14,11 +16,12 @@ if TYPE_CHECKING:
 PARTS = ("current", "voltage", "series_resistance", "leakage", "mismatch")
 CURRENT, VOLTAGE, OHMIC, LEAKAGE, MISMATCH = range(5)
 
-_POWER_PER_VOC = 1.2  # heat costs this much power for each share of Voc
+_POWER_PER_VOC = const(1.2)  # heat costs this much power for each share of Voc
 _HEAT_SIGMAS = (
     3.0  # a deficit of Voc within this may be the sensor's lag, and then shapes the curve
 )
-_LEAK_PER_SUN = 0.75  # a shunt's cost falls with the first power of light, recombination's the root
+# A shunt's cost falls with the first power of light, recombination's the root.
+_LEAK_PER_SUN = const(0.75)
 
 
 class Loss:

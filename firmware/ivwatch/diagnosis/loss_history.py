@@ -3,6 +3,7 @@
 import math
 from array import array
 
+from ivwatch.const import const
 from ivwatch.diagnosis.loss import PARTS
 
 TYPE_CHECKING = False
@@ -11,8 +12,10 @@ if TYPE_CHECKING:
 
 ROWS = 32
 _WIDTH = 2 + len(PARTS)  # the mean day, how many days, the parts
-_TREND_DAYS, _SHORTEST_TREND_DAYS, _FEWEST_ROWS = 120, 7, 4
-_MONTH_DAYS = 30.4
+_TREND_DAYS = const(120)
+_SHORTEST_TREND_DAYS = const(7)
+_FEWEST_ROWS = const(4)
+_MONTH_DAYS = const(30.4)
 
 
 class LossHistory:

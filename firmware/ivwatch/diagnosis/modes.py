@@ -1,10 +1,11 @@
 """Names a module's damage from the changes of its light and dark indicators (thesis 3.4).
 
-The thesis gives the signatures; the sets and rules are ours. A set reads: (false at, true at).
+The thesis gives the signatures; the rules are ours.
 """
 
 import math
 
+from ivwatch.const import const
 from ivwatch.diagnosis.fuzzy import Classifier
 
 TYPE_CHECKING = False
@@ -13,46 +14,69 @@ if TYPE_CHECKING:
 
     Changes = Mapping[str, float | None]
 
-_RESISTIVE_SHARE = 0.08  # of a usual module's power; turns a relative Rs-ld into a loss
+_RESISTIVE_SHARE = const(0.08)  # of a usual module's power; turns a relative Rs-ld into a loss
 
-SETS = {
-    "loss is real": (0.01, 0.03),
-    "fill_loss is some": (0.004, 0.016),
-    "dark_loss is some": (0.004, 0.016),
-    "dark_loss is large": (0.02, 0.05),
-    "dark_loss is faint": (0.002, 0.012),
-    "dark_loss is none": (0.012, 0.002),
-    "dark_rise is some": (0.001, 0.005),
-    "dark_rise is none": (0.007, 0.002),
-    "resistive is some": (0.003, 0.013),
-    "dark_lead is large": (0.2, 0.66),
-    "dark_lead is small": (0.66, 0.2),
-    "junction is raised": (0.3, 0.66),  # logarithms: they cross at 1.6 times
-    "junction is steady": (0.66, 0.3),
-    "junction_unseen is true": (0.0, 1.0),
-    "dark_part is whole": (0.3, 0.7),
-    "dark_part is short": (0.7, 0.3),
-}
+# Terms as in `rules.py`. Those of `junction` are logarithms, and cross at 1.6 times.
 RULES = {
-    "optical": (
-        "loss is real and dark_loss is none and dark_rise is none and junction is steady",
-        "loss is real and dark_loss is none and dark_rise is none and junction_unseen is true",
+    "optical": Classifier(
+        0.5,
+        (
+            ("loss", "real", 0.01, 0.03),
+            ("dark_loss", "none", 0.012, 0.002),
+            ("dark_rise", "none", 0.007, 0.002),
+            ("junction", "steady", 0.66, 0.3),
+        ),
+        (
+            ("loss", "real", 0.01, 0.03),
+            ("dark_loss", "none", 0.012, 0.002),
+            ("dark_rise", "none", 0.007, 0.002),
+            ("junction_unseen", "true", 0.0, 1.0),
+        ),
     ),
-    "circuit": (
-        "resistive is some and dark_rise is some and junction is steady",
-        "resistive is some and dark_rise is some and junction_unseen is true"
-        " and dark_part is whole and dark_lead is small",
+    "circuit": Classifier(
+        0.5,
+        (
+            ("resistive", "some", 0.003, 0.013),
+            ("dark_rise", "some", 0.001, 0.005),
+            ("junction", "steady", 0.66, 0.3),
+        ),
+        (
+            ("resistive", "some", 0.003, 0.013),
+            ("dark_rise", "some", 0.001, 0.005),
+            ("junction_unseen", "true", 0.0, 1.0),
+            ("dark_part", "whole", 0.3, 0.7),
+            ("dark_lead", "small", 0.66, 0.2),
+        ),
     ),
-    "cracks": (
-        "fill_loss is some and dark_lead is small and junction is raised",
+    "cracks": Classifier(
+        0.5,
+        (
+            ("fill_loss", "some", 0.004, 0.016),
+            ("dark_lead", "small", 0.66, 0.2),
+            ("junction", "raised", 0.3, 0.66),
+        ),
         # In the dark, current goes round a crack; in light, it must cross it.
-        "fill_loss is some and dark_loss is faint and junction_unseen is true"
-        " and dark_part is short and dark_lead is small",
+        (
+            ("fill_loss", "some", 0.004, 0.016),
+            ("dark_loss", "faint", 0.002, 0.012),
+            ("junction_unseen", "true", 0.0, 1.0),
+            ("dark_part", "short", 0.7, 0.3),
+            ("dark_lead", "small", 0.66, 0.2),
+        ),
     ),
-    "pid": (
-        "dark_loss is some and dark_lead is large and junction is raised",
-        "dark_loss is some and dark_lead is large and junction_unseen is true",
-        "dark_loss is large and dark_lead is large",
+    "pid": Classifier(
+        0.5,
+        (
+            ("dark_loss", "some", 0.004, 0.016),
+            ("dark_lead", "large", 0.2, 0.66),
+            ("junction", "raised", 0.3, 0.66),
+        ),
+        (
+            ("dark_loss", "some", 0.004, 0.016),
+            ("dark_lead", "large", 0.2, 0.66),
+            ("junction_unseen", "true", 0.0, 1.0),
+        ),
+        (("dark_loss", "large", 0.02, 0.05), ("dark_lead", "large", 0.2, 0.66)),
     ),
 }
 
@@ -72,7 +96,7 @@ _EVIDENCE = (
 def name_mode(changes: "Changes") -> "tuple[str, dict[str, float]]":
     """The mode and each one's score. `changes` are shares, named as in `light_dark.CHANGES`."""
     indicators = _indicators(changes)
-    scores = {mode: Classifier(SETS, RULES[mode], 0.5).evaluate(indicators)[0] for mode in RULES}
+    scores = {mode: RULES[mode].evaluate(indicators)[0] for mode in RULES}
     best = max(sorted(scores), key=lambda mode: scores[mode])
     # A real loss has some cause, so there the likeliest will do.
     least = 0.2 if indicators["loss"] > 0.02 else 0.5

@@ -1,5 +1,6 @@
 """One input's diagnosis over time: commissioning, each sweep's verdict, and the alarms."""
 
+from ivwatch.const import const
 from ivwatch.diagnosis import patterns
 from ivwatch.diagnosis.alarms import (
     DAMAGE,
@@ -40,11 +41,11 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.references import Deficit
     from ivwatch.diagnosis.verdict import Finding, Verdict
 
-_SWEEPS_TO_OUTGROW = 6
-_SWEEPS_TO_HEED_FAINT = 12
+_SWEEPS_TO_OUTGROW = const(6)
+_SWEEPS_TO_HEED_FAINT = const(12)
 _CAN_LINGER = (SERIES_RESISTANCE, PID, DEGRADATION, UNEXPLAINED)
-_LEAST_LINGERING_PCT = 0.35
-_SIZE_RATE = 0.2
+_LEAST_LINGERING_PCT = const(0.35)
+_SIZE_RATE = const(0.2)
 
 
 class Monitor:

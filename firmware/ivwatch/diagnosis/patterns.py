@@ -1,5 +1,6 @@
 """What a step or an even loss of current does over the hours: a shadow, a fixed step, or dirt."""
 
+from ivwatch.const import const
 from ivwatch.diagnosis.alarms import FIXED_STEP, SHADOW, SOILING
 from ivwatch.diagnosis.recurrence import RECURS, STAYS
 from ivwatch.diagnosis.verdict import DEGRADATION, OPEN_STRING, SHADING, YES
@@ -10,8 +11,9 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.recurrence import Recurrence
     from ivwatch.diagnosis.verdict import Verdict
 
-_SUDDEN_DEFICIT = 0.06  # more than dirt adds between two sweeps
-_SOILING_DEFICIT, _SOILING_SIGMAS = 0.04, 3.0
+_SUDDEN_DEFICIT = const(0.06)  # more than dirt adds between two sweeps
+_SOILING_DEFICIT = const(0.04)
+_SOILING_SIGMAS = const(3.0)
 
 
 def is_known_dirt(alarms: "Alarms", verdict: "Verdict") -> bool:

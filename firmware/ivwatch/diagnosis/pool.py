@@ -2,13 +2,14 @@
 
 from array import array
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-_CAPACITY = 24
+_CAPACITY = const(24)
 
 
 class Pool:

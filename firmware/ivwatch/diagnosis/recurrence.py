@@ -3,13 +3,15 @@
 Time of day may count from any origin, such as power-up: no clock need be set.
 """
 
+from ivwatch.const import const
+
 RECURS = "recurs"
 STAYS = "stays"
 
-_SLOT_SECONDS = 1800
-_SLOTS = 48
-_FEWEST_SLOTS_TO_STAY = 6  # three hours of sun: a shadow would have moved
-_CLEAN_SWEEPS_TO_BREAK = 2
+_SLOT_SECONDS = const(1800)
+_SLOTS = const(48)
+_FEWEST_SLOTS_TO_STAY = const(6)  # three hours of sun: a shadow would have moved
+_CLEAN_SWEEPS_TO_BREAK = const(2)
 
 
 class Recurrence:

@@ -4,6 +4,8 @@ or nothing but the curve itself.
 
 import math
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.diagnosis.baseline import Baseline
@@ -12,11 +14,13 @@ if TYPE_CHECKING:
 SHAPE, SENSOR, SIBLINGS = BASES = ("shape", "sensor", "siblings")
 
 # A sensor that scatters by more than this is heard only where it is clear of its scatter.
-_NOISY_LIGHT, _NOISY_VOC = 0.025, 0.012
-_CLEAR_SIGMAS = 3.0
-_SWEEPS_TO_KNOW_SCATTER = 10
-_MOST_GAIN = 0.05  # an array does not get better, so beyond this the reference is shaded or loose
-_MOST_DEFICIT = 0.95
+_NOISY_LIGHT = const(0.025)
+_NOISY_VOC = const(0.012)
+_CLEAR_SIGMAS = const(3.0)
+_SWEEPS_TO_KNOW_SCATTER = const(10)
+# An array does not get better, so beyond this the reference is shaded or loose.
+_MOST_GAIN = const(0.05)
+_MOST_DEFICIT = const(0.95)
 
 
 class Deficit:
@@ -32,9 +36,11 @@ class Deficit:
 UNKNOWN = Deficit()
 
 
-def current_by_sensor(baseline: "Baseline", amps: float, irradiance: float) -> Deficit:
+def current_by_sensor(
+    baseline: "Baseline", amps: float, irradiance: float, temperature: "float | None"
+) -> Deficit:
     trend, terms = baseline.trends["light"], baseline.light_terms(irradiance)
-    excess = baseline.light_excess(amps, irradiance) - trend.value(terms)
+    excess = baseline.light_excess(amps, irradiance, temperature) - trend.value(terms)
     return Deficit(1 - math.exp(excess), trend.sigma(terms), SENSOR)
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.numeric import kernels
 
 TYPE_CHECKING = False
@@ -9,9 +10,11 @@ if TYPE_CHECKING:
     from ivwatch.curve.steps import Steps
     from ivwatch.diagnosis.baseline import Baseline
 
-_DROP_PER_KNEE = 4.0  # at most: what leakage adds to the steep part, for each unit at the knee
-_LOWEST_STEP = 0.35  # of the top current: below a deeper step too little of the curve is left
-_STEP_DOUBT = 0.008  # of Voc at full current: how many cells are weak is only roughly known
+# At most: what leakage adds to the steep part, for each unit at the knee.
+_DROP_PER_KNEE = const(4.0)
+# Of the top current: below a deeper step too little of the curve is left.
+_LOWEST_STEP = const(0.35)
+_STEP_DOUBT = const(0.008)  # of Voc at full current: how many cells are weak is only roughly known
 
 
 def ohms_on_smooth_curve(baseline: "Baseline", found: "dict[str, float]", suns: float) -> float:

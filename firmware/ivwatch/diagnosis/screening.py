@@ -1,5 +1,6 @@
 """Whether a sweep can be judged at all: its light, its noise, and the instrument's artefacts."""
 
+from ivwatch.const import const
 from ivwatch.curve import tail
 from ivwatch.curve.steps import Steps, even_points
 
@@ -11,12 +12,12 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.verdict import Verdict
 
 LEAST_IRRADIANCE = 500.0
-_MOST_IRRADIANCE = 2000.0
+_MOST_IRRADIANCE = const(2000.0)
 _COLDEST, _HOTTEST = -60.0, 120.0
-_MOST_DRIFT = 0.01  # of the light, across a sweep
-_MOST_RISE = 0.015  # of Isc, with rising voltage
-_MOST_NOISE = 0.02
-_LEAST_TAIL = 0.003  # deep
+_MOST_DRIFT = const(0.01)  # of the light, across a sweep
+_MOST_RISE = const(0.015)  # of Isc, with rising voltage
+_MOST_NOISE = const(0.02)
+_LEAST_TAIL = const(0.003)  # deep
 
 
 def plausible_sensors(curve: "Curve") -> "tuple[float | None, float | None]":

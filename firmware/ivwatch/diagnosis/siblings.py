@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.diagnosis.alarms import LAGGING
 from ivwatch.diagnosis.references import SIBLINGS, UNKNOWN, Deficit
 from ivwatch.diagnosis.verdict import SHADING, YES
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
 
     Ends = tuple[float, float]  # a sweep's Isc and Voc
 
-_LEARNING_ROUNDS = 48
-_MOST_SCATTER = 0.04  # inputs that face different ways scatter far more
-_LEAST_LAG, _CAUGHT_UP = 0.05, 0.02
+_LEARNING_ROUNDS = const(48)
+_MOST_SCATTER = const(0.04)  # inputs that face different ways scatter far more
+_LEAST_LAG = const(0.05)
+_CAUGHT_UP = const(0.02)
 _LEAST_SIGMAS_OF = (0.008, 0.003)  # current and Voc: the seasons move what three days saw
 _MOST_SCATTER_OF = (0.02, 0.01)
-_LEAST_SIGMAS = 4.0
+_LEAST_SIGMAS = const(4.0)
 
 
 class _Ratio:

@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.shape import MPP_SHARE
 from ivwatch.diagnosis.verdict import (
     MISSING_SUBSTRING,
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.verdict import Verdict
 
 # A typical silicon array at one sun, per-unit of Voc, for sizing shade without a baseline.
-_TYPICAL_RESISTANCE, _TYPICAL_DIODE = 0.07, 0.045
-_BYPASS_SHARE = 0.04  # a conducting bypass diode's drop, over its substring's voltage
+_TYPICAL_RESISTANCE = const(0.07)
+_TYPICAL_DIODE = const(0.045)
+_BYPASS_SHARE = const(0.04)  # a conducting bypass diode's drop, over its substring's voltage
 
 
 def measure(verdict: "Verdict", steps: "Steps") -> None:

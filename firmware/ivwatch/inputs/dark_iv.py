@@ -3,6 +3,7 @@
 import math
 from array import array
 
+from ivwatch.const import const
 from ivwatch.control.controller import SLEEP
 from ivwatch.control.dark_sweep import READINGS, dark_sweep
 from ivwatch.curve.dark import DarkCurve
@@ -28,11 +29,15 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFile
     from ivwatch.store.settings import Settings
 
-_COOLING_S, _RETRY_S, _TRIES = 7200, 1800, 6
-_CELL_VOLTS, _USUAL_CELSIUS = 0.635, 45.0
+_COOLING_S = const(7200)
+_RETRY_S = const(1800)
+_TRIES = const(6)
+_CELL_VOLTS = const(0.635)
+_USUAL_CELSIUS = const(45.0)
 _USUAL_CELLS = (36, 48, 60, 72, 96)
-_MODULE_SLACK_K, _AIR_SLACK_K = 3.0, 8.0  # under a clear sky, a module is colder than the air
-_HEADROOM = 1.12  # the sweep goes a little beyond the current at which it is read
+_MODULE_SLACK_K = const(3.0)  # under a clear sky, a module is colder than the air
+_AIR_SLACK_K = const(8.0)
+_HEADROOM = const(1.12)  # the sweep goes a little beyond the current at which it is read
 # point: (indicator, point of its change)
 POINTS = {
     "FFDark": ("ff_dark", "DFFDark"),

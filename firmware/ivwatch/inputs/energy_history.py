@@ -2,6 +2,8 @@
 
 from array import array
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -9,8 +11,8 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.verdict import Verdict
 
 DAYS = 60
-_LONGEST_SWEEP_GAP_S = 1800
-_WIDTH = 3  # day, Wh, lost Wh; each is exact in a 32-bit float
+_LONGEST_SWEEP_GAP_S = const(1800)
+_WIDTH = const(3)  # day, Wh, lost Wh; each is exact in a 32-bit float
 
 
 class EnergyHistory:

@@ -1,5 +1,6 @@
 """One DC input, with everything that belongs to it."""
 
+from ivwatch.const import const
 from ivwatch.control.controller import Controller
 from ivwatch.diagnosis.monitor import Monitor
 from ivwatch.diagnosis.references import SHAPE
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
-_REST_S = 3600  # between two writes of what an input has learned
+_REST_S = const(3600)  # between two writes of what an input has learned
 
 
 class Input:

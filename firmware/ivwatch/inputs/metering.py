@@ -1,6 +1,7 @@
 """Enters each input's energy in its daily history, and keeps the lifetime counts on flash."""
 
 from ivwatch.clock import DAY_S, EARLIEST_S
+from ivwatch.const import const
 from ivwatch.store.files import Bundle
 
 TYPE_CHECKING = False
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
-_EVERY_S = 60
+_EVERY_S = const(60)
 _UNSET_DAYS = EARLIEST_S // DAY_S - 1
 
 

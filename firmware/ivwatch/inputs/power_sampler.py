@@ -1,5 +1,6 @@
 """Feeds an input's power model from its sweeps, its tracker and the sensors."""
 
+from ivwatch.const import const
 from ivwatch.control.controller import FAULT
 from ivwatch.diagnosis.alarms import POWER_LOSS, SENSOR_FAULT, SOILING
 from ivwatch.diagnosis.verdict import FAULTS, UNEXPLAINED, YES
@@ -23,12 +24,13 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFile
     from ivwatch.store.settings import Settings
 
-_READING_S = 10
-_SAMPLES_PER_SAVE = 6
+_READING_S = const(10)
+_SAMPLES_PER_SAVE = const(6)
 # There is no clock, so a day ends at dusk: or, if the sensor shows none, when it is overdue.
-_DUSK = 20.0
-_DAWN = 200.0
-_SHORTEST_DAY_S, _LONGEST_DAY_S = 16 * 3600, 26 * 3600
+_DUSK = const(20.0)
+_DAWN = const(200.0)
+_SHORTEST_DAY_S = const(16 * 3600)
+_LONGEST_DAY_S = const(26 * 3600)
 
 
 class PowerSampler:

@@ -1,6 +1,7 @@
 """The periodic round of sweeps: each input in turn, and then their diagnoses."""
 
 from ivwatch.clock import DAY_S
+from ivwatch.const import const
 from ivwatch.control.controller import SLEEP, SWEEP, TRACK
 from ivwatch.diagnosis.siblings import Siblings
 from ivwatch.hardware import read_sensor
@@ -19,12 +20,12 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
-_FIRST_ROUND_S = 30
-_END_POINTS = 4  # that stand for Isc
-_RETRIES = 2
-_RETRY_S = 20
-_DAYLIGHT = 100.0  # W/m2
-_SIBLINGS_REST_S = 6 * 3600
+_FIRST_ROUND_S = const(30)
+_END_POINTS = const(4)  # that stand for Isc
+_RETRIES = const(2)
+_RETRY_S = const(20)
+_DAYLIGHT = const(100.0)  # W/m2
+_SIBLINGS_REST_S = const(6 * 3600)
 
 
 class SweepSchedule:

@@ -3,16 +3,18 @@
 import math
 from array import array
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
 SERIES = ("energy", "isc", "voc", "pmp")  # measured over expected, then the values at STC
 MONTHS = 60
-_MONTH_SIXTEENTHS = 487  # of a day: a twelfth of a year
-_LEAST_WEIGHT = 5.0  # sun hours or sweeps in a month
-_FEWEST_PAIRS = 3
-_MOST_SEASONAL = 0.02
+_MONTH_SIXTEENTHS = const(487)  # of a day: a twelfth of a year
+_LEAST_WEIGHT = const(5.0)  # sun hours or sweeps in a month
+_FEWEST_PAIRS = const(3)
+_MOST_SEASONAL = const(0.02)
 
 
 def month_of(day: int) -> int:

@@ -1,5 +1,7 @@
 """One day's measured and expected energy, over the same usable samples."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.model.sample import Sample
@@ -7,10 +9,10 @@ if TYPE_CHECKING:
 LEAST_IRRADIANCE = 200.0
 # Below this the sun is low or hidden, and sensor and array differ in angle and spectrum.
 FAIR_IRRADIANCE = 400.0
-_FAIR_SUN_HOURS = 0.5
-_OUTAGE_IRRADIANCE = 100.0
-_SENSOR_SHADED_S = 2400
-_VOC_DISAGREES = 0.03  # about 10 K
+_FAIR_SUN_HOURS = const(0.5)
+_OUTAGE_IRRADIANCE = const(100.0)
+_SENSOR_SHADED_S = const(2400)
+_VOC_DISAGREES = const(0.03)  # about 10 K
 
 
 class Day:

@@ -6,6 +6,8 @@ Vmp = Vmp0 + C2 lnE + C3 lnE^2 + beta dT. Their product over E gives the terms h
 
 import math
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
 TERMS = ("1", "dT", "lnE", "E", "lnE^2", "dT*lnE", "dT*E")
 POWER_PER_KELVIN = -0.004  # of crystalline silicon, give or take a tenth
 KELVIN_SCALE = 25.0  # dT is in these units, so that every term is about one
-_MIDDLE_SUNS = 0.65
+_MIDDLE_SUNS = const(0.65)
 
 
 class Formula:

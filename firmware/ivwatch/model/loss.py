@@ -4,21 +4,27 @@ It is raised by a lasting loss of 3 % against the model, by a smaller step down 
 before, or by one very bad day.
 """
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.model.day import Day
 
 ALARM_LOSS = 0.03
 _AGEING_PER_DAY = 0.005 / 365  # what a sound array may lose
-_STEP, _STEP_SIGMAS = 0.015, 2.5
-_MOST_REFINEMENT = 0.015
-_LEAST_STEP_LOSS = 0.005  # a step down from above the model is no loss
-_BAD_DAY, _BAD_DIM_DAY, _RUINED_DAY = 0.08, 0.2, 0.15
-_OUTAGE_S = 3600
-_LEAST_SUN_HOURS = 0.2
-_BEYOND_MARGIN = 0.005
-_DRIFT_GAIN, _DRIFT_DAYS = 0.05, 7
-_WINDOW = 3
+_STEP = const(0.015)
+_STEP_SIGMAS = const(2.5)
+_MOST_REFINEMENT = const(0.015)
+_LEAST_STEP_LOSS = const(0.005)  # a step down from above the model is no loss
+_BAD_DAY = const(0.08)
+_BAD_DIM_DAY = const(0.2)
+_RUINED_DAY = const(0.15)
+_OUTAGE_S = const(3600)
+_LEAST_SUN_HOURS = const(0.2)
+_BEYOND_MARGIN = const(0.005)
+_DRIFT_GAIN = const(0.05)
+_DRIFT_DAYS = const(7)
+_WINDOW = const(3)
 
 
 class LossMonitor:

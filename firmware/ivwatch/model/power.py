@@ -1,5 +1,6 @@
 """One input's power model through its life (thesis 5.3): learning, then watching."""
 
+from ivwatch.const import const
 from ivwatch.model.ageing import SERIES, History, month_of
 from ivwatch.model.day import LEAST_IRRADIANCE, Day
 from ivwatch.model.formula import TERMS, Formula
@@ -19,11 +20,18 @@ if TYPE_CHECKING:
 
 LEARNING, ROUGH, READY = "learning", "rough", "ready"
 
-_GOOD_R2, _GOOD_ERROR, _GOOD_SAMPLES = 0.95, 0.06, 24
+_GOOD_R2 = const(0.95)
+_GOOD_ERROR = const(0.06)
+_GOOD_SAMPLES = const(24)
 # A rough model still finds snow and outages, while learning goes on.
-_ROUGH_ERROR, _ROUGH_SAMPLES = 0.15, 8
-_LIGHT_JUMP = 0.35  # between samples a quarter of an hour or less apart
-_RUINED_DAY = 0.15
+_ROUGH_ERROR = const(0.15)
+_ROUGH_SAMPLES = const(8)
+_LIGHT_JUMP = const(0.35)  # between samples a quarter of an hour or less apart
+_RUINED_DAY = const(0.15)
+_POWER_PER_VOC = const(1.3)
+_ISC_PER_KELVIN = const(0.0004)
+_COEFFICIENT_DOUBT = const(0.0003)
+_MOST_MILDER = const(0.0015)
 _DRIFT = "the irradiance sensor drifts: the array has outdone it by 5 % for a week"
 
 
@@ -68,7 +76,7 @@ class PowerModel:
         return READY if self.learning is None else ROUGH if self.formula.watts else LEARNING
 
     def expected_watts(self, irradiance: float, celsius: float) -> float:
-        return self.formula.predict(irradiance, celsius) * self._season() * self.loss.refinement()
+        return self._predict(irradiance, celsius) * self.loss.refinement()
 
     def alarm(self) -> bool:
         """An outage counts at once; the rest, when the day ends."""
@@ -85,7 +93,7 @@ class PowerModel:
             return
         formula = self.formula
         if formula.watts:
-            expected = formula.predict(irradiance, celsius) * self._season()
+            expected = self._predict(irradiance, celsius)
             today.add(sample, expected, formula.watts, formula.covers(irradiance, celsius))
         steady = sample.steady and not (jumped and sample.seconds <= 900)
         lit = irradiance >= LEAST_IRRADIANCE and sample.watts > 0
@@ -134,6 +142,18 @@ class PowerModel:
             status["irradiance_range"] = [1000 * suns for suns in formula.range[:2]]
             status["temperature_range"] = formula.range[2:]
         return status
+
+    def _predict(self, irradiance: float, celsius: float) -> float:
+        """A short season leaves the formula with ordinary silicon's temperature coefficient.
+        Where the sweeps' Voc shows cells that mind the heat less, that counts instead.
+        """
+        formula, watts = self.formula, self.formula.predict(irradiance, celsius) * self._season()
+        of_voc = self.rating.coefficients().get("voc")
+        if of_voc is None or not watts:
+            return watts
+        milder = _POWER_PER_VOC * of_voc + _ISC_PER_KELVIN - formula.temperature_coefficient()
+        milder = min(max(milder - _COEFFICIENT_DOUBT, 0.0), _MOST_MILDER)
+        return watts * (1 + milder * (celsius - formula.middle_celsius))
 
     def _season(self) -> float:
         return self.history.seasons[month_of(self.day) % 12]

@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.curve.translate import to_stc
 from ivwatch.numeric import kernels
 
@@ -14,8 +15,8 @@ if TYPE_CHECKING:
 NAMES = ("isc", "voc", "pmp")
 LEAST_IRRADIANCE = 750.0  # procedure 1 is meant for small corrections
 _TYPICAL = (0.0005, -0.0033, -0.004)  # per kelvin
-_PRIOR_VARIANCE = 400.0  # K^2, summed over sweeps: what the typical values are worth
-_MEMORY = 3000  # sweeps: about a year
+_PRIOR_VARIANCE = const(400.0)  # K^2, summed over sweeps: what the typical values are worth
+_MEMORY = const(3000)  # sweeps: about a year
 
 
 class Rating:

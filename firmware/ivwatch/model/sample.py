@@ -1,8 +1,10 @@
 """An operating sample, and the averaging that makes one from quick readings."""
 
+from ivwatch.const import const
+
 SAMPLE_S = 600
-_UNSTEADY = 0.2  # range of irradiance within a sample, over its mean
-_USUAL_WIND = 2.0
+_UNSTEADY = const(0.2)  # range of irradiance within a sample, over its mean
+_USUAL_WIND = const(2.0)
 
 
 class Sample:

@@ -1,12 +1,14 @@
 """Readings that say nothing about the array: a failed sensor, or power held by a limit."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.model.sample import Sample
 
-_PRODUCING = 0.15  # of the highest power seen
-_DARK = 20.0
-_WILD_SECONDS = 1800
+_PRODUCING = const(0.15)  # of the highest power seen
+_DARK = const(20.0)
+_WILD_SECONDS = const(1800)
 
 
 class Run:

@@ -2,6 +2,7 @@
 
 from array import array
 
+from ivwatch.const import const
 from ivwatch.model.formula import physical_share
 from ivwatch.model.rows import CELSIUS, DAY, SUNS, WATTS, Rows
 from ivwatch.model.screen import is_at
@@ -13,8 +14,10 @@ if TYPE_CHECKING:
 
     from ivwatch.model.learning import Learning
 
-_BRIGHTEST_SUNS, _SUNS_SPAN, _CELSIUS_SPAN = 0.55, 0.2, 5.0
-_SOUND_SHARE = 0.8  # of the good samples' yield: less is snow, shade or an outage
+_BRIGHTEST_SUNS = const(0.55)
+_SUNS_SPAN = const(0.2)
+_CELSIUS_SPAN = const(5.0)
+_SOUND_SHARE = const(0.8)  # of the good samples' yield: less is snow, shade or an outage
 
 
 def sound_rows(

@@ -3,6 +3,7 @@
 import math
 from array import array
 
+from ivwatch.const import const
 from ivwatch.model.formula import KELVIN_SCALE, TERMS, Formula, physical_share
 from ivwatch.model.rows import CELSIUS, DAY, SUNS, WATTS
 from ivwatch.numeric import kernels
@@ -17,12 +18,12 @@ if TYPE_CHECKING:
     Matrix = list[list[float]]
 
 _ALWAYS = [0, 1]
-_WORTH_A_TERM = 0.95  # of the squared error without it
+_WORTH_A_TERM = const(0.95)  # of the squared error without it
 _COEFFICIENT_PRIOR = 0.0003 * KELVIN_SCALE
-_INDEPENDENT_SAMPLES = 3  # angle, spectrum and sensor lag err alike from day to day
-_LEAST_SCATTER = 0.002
-_OUTLIER_SIGMAS = 3.5
-_ROWS_PER_SLICE = 12
+_INDEPENDENT_SAMPLES = const(3)  # angle, spectrum and sensor lag err alike from day to day
+_LEAST_SCATTER = const(0.002)
+_OUTLIER_SIGMAS = const(3.5)
+_ROWS_PER_SLICE = const(12)
 _Y = len(TERMS)
 
 

@@ -18,7 +18,7 @@ def line(x: "Vector", y: "Vector") -> "tuple[float, float]":
     spread = kernels.dot(centred, centred)
     if spread < 1e-10:
         return y_mean, 0.0
-    slope = kernels.dot(centred, kernels.affine(y, 1.0, -y_mean)) / spread
+    slope = kernels.dot(centred, y) / spread
     return y_mean - slope * x_mean, slope
 
 
@@ -43,12 +43,13 @@ def cholesky(matrix: "Sequence[Sequence[float]]") -> "list[list[float]] | None":
 
 def forward(lower: "list[list[float]]", right: "Sequence[float]") -> "list[float]":
     """Solve L x = right."""
-    x: list[float] = []
-    for row in range(len(lower)):  # `enumerate` would make a tuple of each pair
-        factors, rest = lower[row], right[row]
+    x, row = list(right), 0
+    for factors in lower:  # `enumerate` would make a tuple of each pair
+        rest = x[row]
         for k in range(row):
             rest -= factors[k] * x[k]
-        x.append(rest / factors[row])
+        x[row] = rest / factors[row]
+        row += 1  # noqa: SIM113
     return x
 
 

@@ -88,7 +88,7 @@ def rises(x: "Vector") -> bool:
 
 
 def backwards(x: "Vector") -> "Vector":
-    return x[::-1].copy()
+    return x[::-1]
 
 
 def argmax(x: "Vector") -> int:

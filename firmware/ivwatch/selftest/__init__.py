@@ -8,6 +8,7 @@ import struct
 import sys
 
 from ivwatch import start
+from ivwatch.const import const
 from ivwatch.selftest.board import SERIES_OHM, SHUNT_OHM, StandInBoard
 from ivwatch.selftest.meter import Meter, now_us, since_us
 
@@ -24,9 +25,9 @@ CASES = (
     ("pid", SERIES_OHM, SHUNT_OHM / 12, False),
 )
 CASE_CELSIUS = 45.0
-_SWEEPS_A_DAY = 54
-_SWEEP_GAP_MS = 600_000
-_TICKS = 1000  # enough to hold several collections
+_SWEEPS_A_DAY = const(54)
+_SWEEP_GAP_MS = const(600_000)
+_TICKS = const(1000)  # enough to hold several collections
 
 
 class SelfTest:

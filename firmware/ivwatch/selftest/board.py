@@ -2,6 +2,7 @@
 
 import math
 
+from ivwatch.const import const
 from ivwatch.hardware import BoardLimits, Limits, Nameplate
 
 TYPE_CHECKING = False
@@ -12,8 +13,9 @@ if TYPE_CHECKING:
 PHOTO_AMPS, VOC, DIODE_VOLTS, SERIES_OHM, SHUNT_OHM = 9.0, 38.0, 1.55, 0.3, 400.0
 VOC_PER_KELVIN = -0.125
 SHADED_LIGHT, SHADED_SHARE = 0.5, 1 / 3
-_CODES_PER_VOLT, _CODES_PER_AMP = 80, 270  # 12 bits
-_MOST_KNOWN = 32
+_CODES_PER_VOLT = const(80)  # 12 bits
+_CODES_PER_AMP = const(270)
+_MOST_KNOWN = const(32)
 
 
 class Module:
@@ -71,15 +73,31 @@ class Module:
             return 0.0, 0.0
         knee = VOC + VOC_PER_KELVIN * (self.celsius - 25) + DIODE_VOLTS * math.log(self.suns)
         amps = self._amps(volts, knee) if self._on and volts < knee else 0.0
+        if self._shaded:  # either the dim cells set the current, or their diode bypasses them
+            bypassed = self._amps(volts / (1 - SHADED_SHARE), knee) if self._on else 0.0
+            amps = max(self._dim_amps(volts, knee), bypassed) if amps > 0 else 0.0
         if amps <= 0:
-            leak = knee / (self._shunt_ohm * PHOTO_AMPS * self.suns)
-            volts, amps = knee + DIODE_VOLTS * math.log(1 - leak), 0.0
-        elif self._shaded:  # either the dim cells set the current, or their diode bypasses them
-            amps = max(SHADED_LIGHT * amps, self._amps(volts / (1 - SHADED_SHARE), knee))
+            volts, amps = self._inner_volts(knee / self._shunt_ohm, knee), 0.0
         return (
             round(volts * _CODES_PER_VOLT) / _CODES_PER_VOLT,
             round(amps * _CODES_PER_AMP) / _CODES_PER_AMP,
         )
+
+    def _inner_volts(self, amps: float, knee: float) -> float:
+        """Behind the series resistance, when the load and the shunt together take `amps`."""
+        spare = 1 - amps / (PHOTO_AMPS * self.suns)
+        dim = max(spare - 1 + SHADED_LIGHT, 1e-9) if self._shaded else spare
+        logs = (1 - SHADED_SHARE) * math.log(spare) + SHADED_SHARE * math.log(dim)
+        return knee + DIODE_VOLTS * logs
+
+    def _dim_amps(self, volts: float, knee: float) -> float:
+        leak = volts / self._shunt_ohm
+        low, high = 0.0, SHADED_LIGHT * PHOTO_AMPS * self.suns - leak
+        for _ in range(14):
+            amps = (low + high) / 2
+            enough = self._inner_volts(amps + leak, knee) - amps * self._series_ohm > volts
+            low, high = (amps, high) if enough else (low, amps)
+        return low
 
     def _amps(self, volts: float, knee: float) -> float:
         photo, ohm = PHOTO_AMPS * self.suns, self._series_ohm

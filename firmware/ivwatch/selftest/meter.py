@@ -3,13 +3,15 @@
 import gc
 import time
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from ivwatch.app import App
 
-_WRAP = (1 << 30) - 1
+_WRAP = const((1 << 30) - 1)
 
 
 def now_us() -> int:

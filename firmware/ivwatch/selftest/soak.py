@@ -5,6 +5,7 @@ import math
 import struct
 
 from ivwatch import start
+from ivwatch.const import const
 from ivwatch.selftest.board import SERIES_OHM, SHUNT_OHM, StandInBoard
 from ivwatch.selftest.meter import Meter
 
@@ -12,8 +13,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_MINUTE_MS, _TICKS_MASK = 60_000, (1 << 30) - 1
-_READS, _REGISTERS = 14, 125  # the whole map
+_MINUTE_MS = const(60_000)
+_TICKS_MASK = const((1 << 30) - 1)
+_READS = const(14)  # the whole map
+_REGISTERS = const(125)
 
 
 class Soak:

@@ -1,5 +1,7 @@
 """The settings in force: each change is stored, and told to the part that acts on it."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -9,7 +11,7 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
-_REST_S = 300
+_REST_S = const(300)
 
 
 class Configuration:

@@ -1,5 +1,6 @@
 """The last few things that happened, numbered so that a reader can resume."""
 
+from ivwatch.const import const
 from ivwatch.debug import debug, describe_error
 
 TYPE_CHECKING = False
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 CAPACITY = 32
 WHOLE_BOARD = -1  # in place of an input's index
-_REST_S = 300
+_REST_S = const(300)
 
 
 class EventLog:

@@ -2,6 +2,7 @@
 bytes, so it waits for a quiet moment, and each file rests between writes to spare the flash.
 """
 
+from ivwatch.const import const
 from ivwatch.store import state
 
 TYPE_CHECKING = False
@@ -9,8 +10,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-_LONGEST_WAIT_S = 120  # on a bus that is never quiet, one lost frame is better than lost state
-_RETRY_S = 600
+# On a bus that is never quiet, one lost frame is better than lost state.
+_LONGEST_WAIT_S = const(120)
+_RETRY_S = const(600)
 
 
 class Bundle:

@@ -10,6 +10,8 @@ import os
 import struct
 from array import array
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -19,7 +21,7 @@ FORMAT = 1
 _MAGIC = b"IVW"
 _HEADER = "<3sBII"  # magic, format, length of the JSON, CRC-32 of all after the header
 _HEADER_BYTES = struct.calcsize(_HEADER)
-_PIECES_PER_SLICE = 12
+_PIECES_PER_SLICE = const(12)
 
 
 class NewerFormat(Exception):

@@ -1,16 +1,25 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from ivwatch.diagnosis import daily_rules, rules
 from ivwatch.diagnosis.fuzzy import Classifier
-from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch_tools.bench.speed.scikit_fuzzy import in_scikit_fuzzy
+
+CLASSIFIERS = {
+    f"{module.__name__}.{name}": value
+    for module in (rules, daily_rules)
+    for name, value in vars(module).items()
+    if isinstance(value, Classifier)
+}
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize("name", RULE_BASES)
+@pytest.mark.parametrize("name", CLASSIFIERS)
 def test_scores_agree_with_scikit_fuzzy(name):
-    reference, ranges = in_scikit_fuzzy(*RULE_BASES[name][:2])
-    classifier = Classifier(*RULE_BASES[name])
+    classifier = CLASSIFIERS[name]
+    reference, ranges = in_scikit_fuzzy(classifier)
     random = np.random.default_rng(3)
     scores = []
     for _ in range(300):
@@ -23,20 +32,18 @@ def test_scores_agree_with_scikit_fuzzy(name):
 
 
 def test_a_rule_with_a_missing_indicator_does_not_fire():
-    classifier = Classifier(
-        {"a is high": (0, 1), "b is high": (0, 1)}, ["a is high", "b is high"], 0.5
-    )
+    classifier = Classifier(0.5, (("a", "high", 0, 1),), (("b", "high", 0, 1),))
     assert classifier.evaluate({"b": 2.0}) == (1.0, 1)
     assert classifier.evaluate({})[0] == 0.0
 
 
-def test_a_misspelt_rule_is_refused():
-    with pytest.raises(ValueError, match="a is hihg"):
-        Classifier({"a is high": (0, 1)}, ["a is hihg"], 0.5)
+def test_every_rule_reads_indicators_that_the_firmware_gives():
+    folder = Path(rules.__file__).parent
+    source = "".join(p.read_text() for p in folder.glob("*.py") if "rules" not in p.name)
+    read = {term[0] for each in CLASSIFIERS.values() for rule in each.rules for term in rule}
+    assert len(read) > 30 and {name for name in read if f'"{name}"' not in source} == set()
 
 
 def test_a_term_that_only_rules_something_out_is_no_evidence():
-    classifier = Classifier(
-        {"a is high": (0, 1), "b is low": (1, 0)}, ["a is high and b is low"], 0.5
-    )
+    classifier = Classifier(0.5, (("a", "high", 0, 1), ("b", "low", 1, 0)))
     assert classifier.evidence(0) == ["a"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from pvlib.pvsystem import i_from_v
+from pvlib.pvsystem import i_from_v, v_from_i
 
 from ivwatch.selftest import CASE_CELSIUS, CASES
 from ivwatch.selftest import board as module
@@ -55,5 +55,8 @@ def _true(series_ohm: float, shunt_ohm: float, shaded: float, suns: float = 1.0)
     v = np.linspace(0, module.VOC, 20_000)
     i = i_from_v(v, *circuit)
     if shaded:
-        i = np.maximum(module.SHADED_LIGHT * i, i_from_v(v / (1 - module.SHADED_SHARE), *circuit))
+        i = np.linspace(i[0], 0, 20_000)
+        dim = v_from_i(i, module.SHADED_LIGHT * circuit[0], *circuit[1:])
+        share = module.SHADED_SHARE
+        v = (1 - share) * v_from_i(i, *circuit) + share * np.maximum(dim, 0)
     return [i[0], float(np.interp(0, -i, v)), max(v * i)]

@@ -5,15 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from ivwatch.diagnosis import rules
 from ivwatch.diagnosis.advice import ADVICE
-from ivwatch.diagnosis.rules import RULE_BASES
 from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE, SHADING, UNDEFINED, YES
 from ivwatch_sim.physics.cell import Floats
 from ivwatch_tools.bench.diagnosis.fault_injection import MOST_FALSE_ALARMS, SHADED_CELLS, TARGETS
 from ivwatch_tools.bench.diagnosis.trials import BOTH, SOUND
 from ivwatch_tools.report import plots
 
-CHOSEN = {fault: threshold for fault, (_, _, threshold) in RULE_BASES.items()}
+CHOSEN = {
+    SHADING: rules.UNEVEN_LIGHT.threshold,
+    SERIES_RESISTANCE: rules.SERIES_RESISTANCE.threshold,
+    PID: rules.PID.threshold,
+}
 _THRESHOLDS = np.linspace(0, 1, 101)[:-1]
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from pvlib.ivtools.utils import astm_e1036
 
 from ivwatch.curve.buffer import Curve
+from ivwatch.diagnosis import rules
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.monitor import Monitor
-from ivwatch.diagnosis.rules import RULE_BASES
-from ivwatch.diagnosis.verdict import PID, SERIES_RESISTANCE, SHADING
+from ivwatch.diagnosis.verdict import PID
 from ivwatch_sim.target.slices import finish
 from ivwatch_tools.bench.data import measured_curves
 from ivwatch_tools.bench.speed.scikit_fuzzy import in_scikit_fuzzy
@@ -27,7 +27,7 @@ def time_diagnosis(count: int) -> dict[str, float]:
         monitor.learn(curve, finish(judge(curve, None)))
     finish(monitor.finish_commissioning())
     controllers = [
-        in_scikit_fuzzy(*RULE_BASES[name][:2]) for name in (SHADING, SERIES_RESISTANCE, PID)
+        in_scikit_fuzzy(each) for each in (rules.UNEVEN_LIGHT, rules.SERIES_RESISTANCE, rules.PID)
     ]
 
     seconds = []
