@@ -26,16 +26,13 @@ def sharpest_corner(trace: "Trace", steps: "Steps", noise: float) -> "tuple[floa
     """
     allowed = max(_DIODE_TURN, _TURN_PER_NOISE * noise)
     top = max(steps.top, 0.01)
-    corner, fall, sharpest = 0.0, 0.0, -1
     turns = _turns(steps, 2)
     if turns is None:
         return 0.0, 0.0
-    turned = kernels.to_list(turns)
-    for place in [place for place in range(len(turned)) if turned[place] > allowed]:
-        below = 1 - float(steps.i[place + 2]) / top
-        size = (turned[place] - allowed) * below
-        if size > corner:
-            corner, fall, sharpest = size, below, place + 2
+    below = kernels.affine(steps.i[2 : 2 + len(turns)], -1 / top, 1.0)
+    sizes = kernels.multiply(kernels.at_least(kernels.affine(turns, 1.0, -allowed), 0.0), below)
+    place = kernels.argmax(sizes)
+    corner, fall, sharpest = float(sizes[place]), float(below[place]), place + 2
     if corner < _SLIGHTEST_CORNER:
         return 0.0, 0.0
     # Between points that lie far apart, every point is a corner.

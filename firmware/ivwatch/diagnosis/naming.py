@@ -87,23 +87,22 @@ def _name_smooth(verdict: "Verdict", loss: "Loss") -> None:
     hidden = None
     if "light_deficit" in found:
         findings[OPEN_STRING] = classify(rules.OPEN_STRING, found)
-        even = classify(rules.EVEN_SHADE, found)
         if findings[OPEN_STRING].present:
             hidden = "an open string"
-        elif not degraded and even.score > findings[SHADING].score:
-            findings[SHADING], hidden = even, "shading" if even.present else None
+        elif not degraded and rules.EVEN_SHADE.holds(found):
+            findings[SHADING], hidden = classify(rules.EVEN_SHADE, found), "shading"
     verdict.reason = _HIDDEN.format(hidden) if hidden else None
     others = verdict.masked if hidden else findings
     resistor = classify(rules.SERIES_RESISTANCE, found)
     others[SERIES_RESISTANCE] = _if_it_matters(resistor, LOSS_PER_DROP * found["drop"], loss)
     others[PID] = _if_it_matters(classify(rules.PID, found), loss.shape, loss)
-    missing = classify(rules.MISSING_SUBSTRING, found)
-    gone = classify(rules.VOLTAGE_GONE, found)
-    others[MISSING_SUBSTRING] = gone if gone.present else missing
-    if not (hidden or resistor.present or gone.present) and _is_degraded_shape(verdict):
+    gone = rules.VOLTAGE_GONE.holds(found)
+    missing = classify(rules.VOLTAGE_GONE if gone else rules.MISSING_SUBSTRING, found)
+    others[MISSING_SUBSTRING] = missing
+    if not (hidden or resistor.present or gone) and _is_degraded_shape(verdict):
         _overrule(others[PID])
         degraded = True
-    if degraded:
+    if degraded and not gone:
         _overrule(missing)
 
 

@@ -29,30 +29,32 @@ _PARAMETERS = ("isc", "voc", "imp", "vmp", "pmp", "ff")
 class Finding:
     """One classifier's answer."""
 
+    cost = 0.0  # at one sun, of the parts that this fault would explain
+
     def __init__(self, present: bool, score: float, evidence: "list[str]") -> None:
         self.present = present
         self.score = score
         self.evidence = evidence  # the indicators of the rule that decided
         self.size: dict[str, float] = {}
-        self.cost = 0.0  # at one sun, of the parts that this fault would explain
 
 
 class Verdict:
+    enabled = False
+    reason: "str | None" = None  # why diagnosis was off, or why a fault is undefined
+    retry = False  # the light changed: another sweep would do better
+    parameters: "Parameters | None" = None
+    shape: "Shape | None" = None
+    steep: "SteepPart | None" = None  # in place of the shape, under a limit
+    irradiance: "float | None" = None
+    irradiance_measured = False
+    stepped = False
+    loss: "Loss | None" = None
+    fault_loss = 0.0  # the share of the sound power that findings and alarms account for
+
     def __init__(self) -> None:
-        self.enabled = False
-        self.reason: str | None = None  # why diagnosis was off, or why a fault is undefined
-        self.retry = False  # the light changed: another sweep would do better
-        self.parameters: Parameters | None = None
-        self.shape: Shape | None = None
-        self.steep: SteepPart | None = None  # in place of the shape, under a limit
-        self.irradiance: float | None = None
-        self.irradiance_measured = False
         self.indicators: dict[str, float] = {}
         self.findings: dict[str, Finding] = {}  # a fault that is not here is undefined
         self.masked: dict[str, Finding] = {}  # judged despite missing current; not reported
-        self.stepped = False
-        self.loss: Loss | None = None
-        self.fault_loss = 0.0  # the share of the sound power that findings and alarms account for
 
     def state(self, fault: str) -> str:
         finding = self.findings.get(fault)

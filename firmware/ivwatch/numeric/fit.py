@@ -43,13 +43,12 @@ def cholesky(matrix: "Sequence[Sequence[float]]") -> "list[list[float]] | None":
 
 def forward(lower: "list[list[float]]", right: "Sequence[float]") -> "list[float]":
     """Solve L x = right."""
-    x, row = list(right), 0
-    for factors in lower:  # `enumerate` would make a tuple of each pair
-        rest = x[row]
+    x: list[float] = []
+    for row in range(len(lower)):  # `enumerate` would make a tuple of each pair
+        factors, rest = lower[row], right[row]
         for k in range(row):
             rest -= factors[k] * x[k]
-        x[row] = rest / factors[row]
-        row += 1  # noqa: SIM113
+        x.append(rest / factors[row])
     return x
 
 
