@@ -1,9 +1,11 @@
 import random
+import re
 
 import pytest
 
 from ivwatch_sim.design import UNLOCK_CODE
 from support.modbus import Wired
+from support.rig import table
 
 
 @pytest.fixture
@@ -22,10 +24,47 @@ def test_status_in_any_terminal(wired, enter):
 
 def test_help_names_every_command_and_each_runs(wired):
     commands = [line.split()[0] for line in wired.type("help\r").splitlines()[1:-1]]
-    assert commands == ["status", "sweep", "curve", "dark", "events", "get", "set", "unlock"]
-    for command in commands[:6]:
+    assert commands == [
+        "status",
+        "loss",
+        "sweep",
+        "curve",
+        "dark",
+        "events",
+        "get",
+        "set",
+        "unlock",
+    ]
+    for command in commands[:7]:
         assert ("error" in wired.type(command + "\r")) == (command == "dark")  # a string board
     assert len(wired.verdicts) == 2
+
+
+def test_loss_gives_the_parts_their_basis_and_their_history():
+    wired = Wired(sweep_interval_s=10, commissioning_sweeps=10)
+    assert "no sweep has been weighed" in wired.type("loss\r")
+    wired.run(300)
+    wired.jump(table(shaded=2))
+    wired.run(15)
+    history = wired.app.inputs[0].monitor.early.history
+    for history.today in range(10):
+        history.add(history.today, [0, 0, 0.001 * history.today, 0, 0])
+    whole, parts, basis, trend, *rows = wired.type("loss\r").splitlines()[1:-1]
+    lost = wired.verdicts[-1]["power_loss_pct"]
+    assert whole.startswith(f"input 1: {lost:.1f} % lost, +/- ")
+    assert sum(map(float, re.findall(r"-?\d+\.\d", parts))) == pytest.approx(lost, abs=0.3)
+    assert basis == "  current judged by shape, voltage by shape"
+    assert "+3.04 points a month" in trend
+    assert len(rows) == 10 and "0 days ago" in rows[0] and "series_resistance 0.9" in rows[0]
+
+
+def test_status_gives_one_message_for_a_fault_and_says_what_cannot_be_judged(wired):
+    for name in ("series_resistance", "lagging"):
+        wired.app.inputs[0].monitor.alarms.confirm(name, {"power_loss_pct": 7.0})
+    answer = wired.type("status\r")
+    assert answer.count("ALARM") == 1 and "7.0 % of the power lost in full sun" in answer
+    assert "Also seen as: lagging input." in answer and "degradation undefined" in answer
+    assert "Until the array has been learned" in answer
 
 
 def test_the_curve_is_a_two_column_table(wired):

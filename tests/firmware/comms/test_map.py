@@ -8,11 +8,14 @@ import pytest
 import sunspec2
 from sunspec2 import mdef
 
+from ivwatch.comms import table as registers
 from ivwatch.comms.layout import encode, size_of
 from ivwatch.comms.table import ALARMS, DARK_POINTS, DAYS, EVENTS, MODELS, MODES, POINTS
 from ivwatch.curve import buffer
 from ivwatch.curve.buffer import SWEEP_POINTS
+from ivwatch.diagnosis import loss, loss_history, references, verdict
 from ivwatch.diagnosis.alarms import SWEEPS_TO_LATCH
+from ivwatch.diagnosis.messages import cannot_judge
 from ivwatch.diagnosis.modes import RULES
 from ivwatch.inputs import energy_history
 from ivwatch.store import events
@@ -28,13 +31,20 @@ DOCS = Path(__file__).parents[3] / "docs"
 def test_the_generated_files_are_in_step_with_the_table():
     for name, text in generated_files().items():
         assert (DOCS / name).read_text() == text, "run 'make registers'"
-    assert [mdef.validate_model_def(vendor_model(k)) for k in (64900, 64901)] == ["", ""]
+    assert [mdef.validate_model_def(vendor_model(k)) for k in (64900, 64901, 64902)] == [""] * 3
 
 
 def test_the_table_is_in_step_with_the_firmware():
     assert set(ALARMS) == set(SWEEPS_TO_LATCH)
     assert (EVENTS, POINTS, DAYS) == (events.CAPACITY, SWEEP_POINTS, energy_history.DAYS)
     assert DARK_POINTS == buffer.DARK_POINTS and set(MODES[2:]) == set(RULES)
+
+
+def test_the_loss_model_is_in_step_with_the_firmware():
+    assert set(registers.FAULT_POINTS) == set(verdict.FAULTS)
+    assert (registers.LOSS_ROWS, registers.BASES) == (loss_history.ROWS, references.BASES)
+    assert len(registers.PART_POINTS) == len(loss.PARTS) and len(ALARMS) <= registers.ALARM_BITS
+    assert all(cannot_judge(registers.BLIND_SPOTS))
 
 
 @pytest.mark.parametrize("model_id", [1, 160, 302, 303, 502])

@@ -5,6 +5,7 @@ import serial
 from sunspec2 import device as definitions
 from sunspec2.modbus import client
 
+from ivwatch.comms.table import ALARMS
 from ivwatch_sim.scenario import SHIPPED
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -37,4 +38,6 @@ def test_the_night_s_result_reaches_the_registers_console_and_report(
     night = device.ivwatch_dark[0].night[0]
     assert (night.Mode.value, night.VdMax.cvalue) == (4, pytest.approx(dark["vd_max"]))
     assert 9 < max(point.A.cvalue or 0 for point in night.dark) < 12
+    cost = device.ivwatch_loss[0].loss[0].cost[ALARMS.index("damage")].Cost.cvalue
+    assert cost == pytest.approx(alarm["size"]["power_loss_pct"])
     device.close()

@@ -40,7 +40,7 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
         device = client.SunSpecModbusClientDeviceTCP(1, "127.0.0.1", port, timeout=3)
     device.scan()
 
-    expected = [1, 160, 302, 303, 502, 64900] if module else [1, 160, 64900]
+    expected = [1, 160, 302, 303, 502, 64900, 64902] if module else [1, 160, 64900, 64902]
     assert [model.model_id for model in device.model_list] == expected
     assert [model.error_info for model in device.model_list] == [""] * len(expected)
     assert device.common[0].SN.value == "SIM-0001"
@@ -53,6 +53,9 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
         assert source.curve.Voc.cvalue == pytest.approx(table.voc, rel=0.002)
         watts = [point.V.cvalue * point.A.cvalue for point in source.point]
         assert max(watts) == pytest.approx(table.pmp, rel=0.005)
+    losses = device.ivwatch_loss[0].loss
+    assert [(x.Degr.value, x.Blind.value, x.LossU.value) for x in losses] == [(0, 4, None)] * inputs
+    assert (len(losses[-1].cost), len(losses[-1].period)) == (24, 32)
     if module:
         assert device.irradiance[0].repeating[0].POAI.value == pytest.approx(
             truth.irradiance, abs=2

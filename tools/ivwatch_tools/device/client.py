@@ -7,7 +7,7 @@ from typing import Any
 
 from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED
 from ivwatch.comms.layout import Block, decode, encode, lay_out, size_of
-from ivwatch.comms.table import BASE, DARK_ID, VENDOR_ID
+from ivwatch.comms.table import BASE, DARK_ID, LOSS_ID, VENDOR_ID
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.device.bus import Bus, DeviceRefused
 
@@ -31,8 +31,10 @@ class Device:
             raise NotIvwatch(f"{self.place}: model {VENDOR_ID} is another maker's")
         blocks = lay_out(1, starts[1], 1) + lay_out(VENDOR_ID, starts[VENDOR_ID], self.inputs)
         self.takes_dark_sweeps = DARK_ID in starts
-        if self.takes_dark_sweeps:
-            blocks += lay_out(DARK_ID, starts[DARK_ID], self.inputs)
+        self.splits_loss = LOSS_ID in starts  # earlier firmware does not
+        for model_id in (DARK_ID, LOSS_ID):
+            if model_id in starts:
+                blocks += lay_out(model_id, starts[model_id], self.inputs)
         self._blocks = {(block.name, block.owner): block for block in blocks}
         self.common = self.read("common")
         self.scales = {k: v for k, v in self.read("ivwatch").items() if k.endswith("_SF")}
@@ -94,7 +96,7 @@ class Device:
             while start[:4] == b"SunS" and len(starts) < _MOST_MODELS and address < 60_000:
                 model_id, length = struct.unpack(">HH", header)
                 starts[model_id] = address + 2
-                if model_id in (_END, DARK_ID):
+                if model_id in (_END, LOSS_ID):
                     break
                 address += 2 + length
                 header = self.bus.read(self.unit, address, 2)

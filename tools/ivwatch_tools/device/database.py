@@ -7,6 +7,7 @@ from typing import Any
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.device.client import Values
+from ivwatch_tools.device.findings import with_later_keys
 
 FORMAT = 1
 _APPLICATION_ID = 0x49565721
@@ -86,6 +87,7 @@ class Database:
         fleet = []
         for row in self._db.execute("SELECT status_json, last_error FROM devices ORDER BY serial"):
             status = json.loads(row["status_json"]) | {"last_error": row["last_error"]}
+            status["inputs"] = [with_later_keys(source) for source in status["inputs"]]
             for key in ("lost_wh", "energy_wh"):
                 status[key] = sum(source[key] or 0 for source in status["inputs"])
             fleet.append(status)

@@ -2,25 +2,18 @@
 
 import datetime
 import time
-from typing import Any
 
 from ivwatch.clock import EARLIEST_S
-from ivwatch.comms.table import EVENTS, FAULT_POINTS
-from ivwatch.diagnosis.advice import ADVICE, describe
+from ivwatch.comms.table import ALARMS, EVENTS
+from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.modes import evidence
 from ivwatch.inputs.dark_iv import POINTS
 from ivwatch_tools.device.client import Device, Values
+from ivwatch_tools.device.findings import NO_LOSS_MODEL, findings, parts_of
 from ivwatch_tools.terminal import NoAnswer
 
 _EPOCH = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 _LATCH_TRIES = 3
-_SIZES = {
-    "shading": {"shaded_pct": "ShadePct"},
-    "series_resistance": {"added_ohms": "RsOhm"},
-    "missing_substring": {"missing_pct": "MissPct"},
-    "open_string": {"missing_pct": "MissPct"},
-    "power_loss": {"power_loss_pct": "ModelLoss"},
-}
 
 
 def host_clock() -> int:
@@ -135,8 +128,18 @@ class Readout:
             for row in reversed(rows)
         ]
 
+    def loss_history(self, index: int) -> list[Values]:
+        """The parts of the loss in full sun, oldest first. An old row is the mean of many days."""
+        rows = self._device.read_rows("period", index) if self._device.splits_loss else []
+        return [
+            {"days_ago": row["Ago"], "days": row["Days"], "loss_parts_pct": parts_of(row)}
+            for row in reversed(rows)
+            if row["Ago"] is not None
+        ]
+
     def _input(self, index: int) -> Values:
         raw = self._device.read("input", index)
+        raw |= self._device.read("loss", index) if self._device.splits_loss else NO_LOSS_MODEL
         dark = self._dark(index) if self._device.takes_dark_sweeps else None
         ageing = None if raw["Ageing"] is None else [raw["Ageing"], raw["AgeingU"]]
         return {
@@ -151,10 +154,7 @@ class Readout:
             "commissioning_pct": raw["Progress"],
             "sweeps": raw["Sweeps"],
             "judged_at": self.moment(raw["JudgedTms"]),
-            **{fault: raw[stem] for fault, stem in FAULT_POINTS.items()},
-            "scores": {fault: raw[f"{stem}Score"] for fault, stem in FAULT_POINTS.items()},
-            "power_loss_pct": raw["SweepLoss"],
-            "alarms": [_alarm(name, raw, dark) for name in raw["Alarms"] or []],
+            **findings(raw, self._costs(index, raw["Alarms"] or []), dark),
             "model": {
                 "phase": raw["Phase"],
                 "loss_pct": raw["ModelLoss"],
@@ -164,6 +164,16 @@ class Readout:
             "note": raw["Note"] or None,
             "dark": dark,
         }
+
+    def _costs(self, index: int, alarms: list[str]) -> dict[str, float | None] | None:
+        """One request spans the alarms that stand, and none is made without an alarm."""
+        if not self._device.splits_loss:
+            return None
+        bits = [ALARMS.index(name) for name in alarms]
+        if not bits:
+            return {}
+        rows = self._device.read_rows("cost", index, min(bits), max(bits) - min(bits) + 1)
+        return {ALARMS[bit]: rows[bit - min(bits)]["Cost"] for bit in bits}
 
     def _dark(self, index: int) -> Values:
         raw = self._device.read("night", index)
@@ -183,17 +193,6 @@ class Readout:
             "changes_pct": {name: x if x is None else 100 * x for name, x in changes.items()},
             "evidence": [] if changes["pmax"] is None else evidence(changes),
         }
-
-
-def _alarm(name: str, raw: Values, dark: Values | None) -> dict[str, Any]:
-    if name == "damage" and dark and dark["mode"] in ADVICE:
-        return describe(name, {"power_loss_pct": -dark["changes_pct"]["pmax"]}, dark["mode"])
-    points = dict(_SIZES.get(name, {}))
-    if name in FAULT_POINTS and raw[FAULT_POINTS[name]] == "yes":
-        points["power_loss_pct"] = "SweepLoss"
-    size = {key: raw[point] for key, point in points.items() if (raw[point] or 0) > 0}
-    cause = {"power_loss": raw["Cause"], "sensor_fault": raw["Note"]}.get(name)
-    return describe(name, size, cause if isinstance(cause, str) else None)
 
 
 def event_text(event: Values) -> str:

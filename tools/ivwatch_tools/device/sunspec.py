@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ivwatch.comms.layout import lay_out, size_of
-from ivwatch.comms.table import DARK_ID, MODELS, SYMBOLS, VENDOR_ID, WRITABLE
+from ivwatch.comms.table import DARK_ID, LOSS_ID, MODELS, SYMBOLS, VENDOR_ID, WRITABLE
 
 _HEADER = 2  # ID and length
 
 
-_LABELS = {VENDOR_ID: "ivwatch diagnosis", DARK_ID: "ivwatch dark I-V"}
+_LABELS = {VENDOR_ID: "ivwatch diagnosis", DARK_ID: "ivwatch dark I-V", LOSS_ID: "ivwatch loss"}
 
 
 def vendor_model(model_id: int = VENDOR_ID) -> dict[str, Any]:
@@ -35,7 +35,8 @@ def register_page() -> str:
         "Offsets count from the model's ID.",
         "A value is the register times ten to the power of its scale.",
     ]
-    lines += _model_lines(VENDOR_ID, "input") + _model_lines(DARK_ID, "night")
+    for model_id, per_input in ((VENDOR_ID, "input"), (DARK_ID, "night"), (LOSS_ID, "loss")):
+        lines += _model_lines(model_id, per_input)
     return "\n".join(lines) + "\n"
 
 
