@@ -1,6 +1,10 @@
+from pathlib import Path
+
 import pytest
 
+from ivwatch.diagnosis.verdict import FAULTS
 from ivwatch_sim import scenario
+from ivwatch_tools.report import plots
 from support.curves import points, record, shaded_points, write_table
 
 SHORT = """
@@ -96,6 +100,28 @@ def test_a_scenario_can_limit_the_power(ivwatch, short):
     assert result["energy_wh"] == pytest.approx(198, abs=2)
     short.write_text(short.read_text() + "[[power_limit]]\nstart_h = 12.1\nwats = 1")
     assert "line 7: [power_limit]: unknown key 'wats'" in ivwatch("simulate", short).refusal()
+
+
+def test_a_limited_run_says_what_cannot_be_judged(ivwatch, short, tmp_path):
+    short.write_text("start_h = 12\nend_h = 13\n[[power_limit]]\nwatts = 1000\n")
+    out = ivwatch("simulate", short, "--report", tmp_path / "run.html").out
+    assert "only series resistance can be judged" in out
+    assert "judged only in part" in (tmp_path / "run.html").read_text()
+
+
+def test_one_bad_joint_is_one_message(ivwatch, short):
+    text = (scenario.SHIPPED / "corroded-roof.toml").read_text()
+    short.write_text(text.replace("end_h = 168", "end_h = 132"))
+    out = ivwatch("simulate", short).out
+    (alarm,) = [line for line in out.splitlines() if "ALARM" in line]
+    assert "Series resistance" in alarm and "in full sun" in alarm and "kWh lost" in alarm
+    assert "Also seen as: power loss, lagging input." in out
+
+
+def test_every_fault_has_its_colour_in_plots_and_pages():
+    style = (Path(plots.__file__).with_name("templates") / "base.html").read_text()
+    for fault in FAULTS:
+        assert f".{fault} {{ border-top-color: {plots.COLOURS[fault]}; }}" in style
 
 
 @pytest.mark.parametrize(("volts", "amps"), [(1, 1), (25, 2), (0.02, 0.01)])

@@ -2,6 +2,7 @@
 
 from ivwatch.app import App
 from ivwatch.clock import TICKS_MASK
+from ivwatch.diagnosis.messages import cannot_judge, messages
 from ivwatch.store.settings import Settings
 from ivwatch_sim.target.board import Noise, VirtualBoard
 from ivwatch_sim.target.converter import Converter
@@ -83,13 +84,16 @@ class Rig:
 
 def _summary(each: "Input") -> "dict[str, Any]":
     control, dark = each.control, each.dark
+    alarms = each.monitor.alarms.as_list()
     return {
         "state": control.state,
         "sweeps": control.sweeps,
         "scans": control.scans,
         "metered_wh": control.energy.wh,
         "commissioned": each.monitor.baseline is not None,
-        "alarms": each.monitor.alarms.as_list(),
+        "alarms": alarms,
+        "messages": messages(alarms, each.recent_lost_wh() / 1000),
+        "cannot_judge": cannot_judge(each.blind_spots()),
         "model": each.sampler.status(),
         "dark": dark and dict(dark.latest, mode=dark.mode, note=dark.note, changes=dark.changes),
     }

@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import time
 import urllib.request
 from contextlib import closing
 from html import escape
@@ -66,6 +67,7 @@ def test_from_cable_to_report(ivwatch, corroded, program):
     assert (
         re.search(r"ALARM Series resistance: 2\.[45]\d* ohm", status) and "No fault found" in status
     )
+    assert status.count("ALARM") == 1 and "Also seen as: power loss" in status
     assert "still learning" in ivwatch("status", "--port", corroded["tcp"], "--unit", 2).out
 
     assert "* measured, . expected" in ivwatch("sweep", *port, "--out", "now.csv").out
@@ -107,6 +109,15 @@ def test_from_cable_to_report(ivwatch, corroded, program):
     relearned, _ = ivwatch("commission", *port, *code, "--restart", 1, "--json").json
     assert (relearned["commissioning_pct"], relearned["model"]["phase"]) == (0, "learning")
     assert "modbus: relearn = 1" in ivwatch("events", *port).out
+
+
+def test_a_limited_board_is_swept_and_says_what_it_cannot_judge(ivwatch, serve):
+    served = serve()
+    port = ("--port", served["port"])
+    ivwatch("config", *port, "--unlock", served["unlock_code"], "power_limit_w=900")
+    time.sleep(3)  # for the power to come down
+    for command in ("sweep", "status"):
+        assert "only series resistance can be judged" in ivwatch(command, *port).out
 
 
 @pytest.mark.parametrize("command", ["status", "sweep", "events", "config", "commission", "report"])

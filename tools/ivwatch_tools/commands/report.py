@@ -7,7 +7,8 @@ from pathlib import Path
 from ivwatch_tools.device.database import Database
 from ivwatch_tools.device.readout import Readout, label
 from ivwatch_tools.options.connection import add_device, connected
-from ivwatch_tools.report.device import conclusions, write_device, write_fleet
+from ivwatch_tools.report.conclusions import conclusions
+from ivwatch_tools.report.device import write_device, write_fleet
 from ivwatch_tools.report.page import check_destination
 from ivwatch_tools.terminal import print_json, print_table, say
 
@@ -32,11 +33,13 @@ def _device(arguments: Namespace) -> None:
         status = readout.status()
         curves = [readout.curve(index) for index in inputs]
         histories = [readout.history(index) for index in inputs]
+        losses = [readout.loss_history(index) for index in inputs]
         darks = [readout.dark_curves(index) for index in inputs]
         events = readout.events()
-    write_device(arguments.out, status, curves, histories, darks, events)
+    write_device(arguments.out, status, curves, histories, losses, darks, events)
     if arguments.json:
-        print_json(status | {"history": histories, "report": str(arguments.out)})
+        added = {"history": histories, "loss_history": losses, "report": str(arguments.out)}
+        print_json(status | added)
 
 
 def _fleet(arguments: Namespace) -> None:

@@ -8,7 +8,8 @@ from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.options.connection import add_device, connected
 from ivwatch_tools.options.values import real
-from ivwatch_tools.report.device import conclusions
+from ivwatch_tools.report.conclusions import conclusion_lines
+from ivwatch_tools.report.wording import is_clear, trend_text
 from ivwatch_tools.terminal import NoAnswer, print_json, printable, say
 
 
@@ -50,10 +51,9 @@ def _print(status: Values) -> None:
             f"{source['volts']:.1f} V and {source['amps']:.2f} A; "
             f"{source['energy_wh'] / 1000:,.1f} kWh so far, {source['lost_wh'] / 1000:,.1f} lost"
         )
-        for conclusion in conclusions(source):
-            lines.append(f"  {'ALARM ' * (conclusion['level'] == 'alarm')}{conclusion['summary']}.")
-            if conclusion["level"] != "sound" and conclusion["action"]:
-                lines.append(f"    Next: {conclusion['action']}")
+        lines += [f"  {line}" for line in conclusion_lines(source)]
+        if is_clear(source["loss_trend_pct"]):
+            lines.append(f"  {trend_text(source['loss_trend_pct'])}")
         if dark := source["dark"]:
             said = [dark["mode"], *dark["evidence"], *filter(None, [dark["note"]])]
             lines.append(f"  Dark I-V: {'; '.join(said)}.")

@@ -11,7 +11,7 @@ from ivwatch_tools.device.bus import DeviceRefused
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.options.connection import add_device, connected
-from ivwatch_tools.report.device import conclusions
+from ivwatch_tools.report.conclusions import conclusion_lines
 from ivwatch_tools.report.table_file import as_text, check_new, write_table
 from ivwatch_tools.report.text_plot import text_plot
 from ivwatch_tools.terminal import print_json, printable, say
@@ -38,6 +38,8 @@ def run(arguments: Namespace) -> int:
     for index, source in enumerate(status["inputs"]):
         if index not in swept:
             say(f"{input_label(source)} was not swept; its state is '{source['state']}'")
+            for sentence in source["cannot_judge"] or []:
+                say(sentence)
     if curves:
         _save(path, status, curves)
         say(f"wrote {path}")
@@ -64,7 +66,9 @@ def _sweep(device: Device) -> list[int]:
             if not second:
                 say(f"the board takes one request in {SWEEP_GAP_S} s; waiting")
             time.sleep(1)
-    able = [index for index, values in enumerate(before) if values["St"] == "track"]
+    # Firmware that has the loss model also sweeps what it can under a limit.
+    states = ("track", "curtailed") if device.splits_loss else ("track",)
+    able = [index for index, values in enumerate(before) if values["St"] in states]
     deadline = time.monotonic() + _PATIENCE_S
     while True:
         swept = [k for k in able if device.read("input", k)["Sweeps"] != before[k]["Sweeps"]]
@@ -88,7 +92,6 @@ def _print(curve: Values, source: Values) -> None:
     key = " (* measured, . expected)" * bool(curve["expected_v"])
     print(printable(f"{input_label(source)}: {figures}{key}"))
     print(text_plot((curve["expected_v"], curve["expected_i"], "."), (curve["v"], curve["i"], "*")))
-    said = (
-        conclusions(source)[0]["summary"] if curve["enabled"] else f"Not judged: {curve['reason']}"
-    )
-    print(printable(said) + ".\n")
+    said = [f"Not judged: {curve['reason']}.", *(source["cannot_judge"] or [])]
+    lines = conclusion_lines(source) if curve["enabled"] else said
+    print("\n".join(map(printable, lines)) + "\n")

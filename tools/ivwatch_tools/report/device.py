@@ -6,47 +6,11 @@ from typing import Any
 import numpy as np
 
 from ivwatch.comms.table import FAULT_POINTS
-from ivwatch.diagnosis.advice import ADVICE
 from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import event_text, input_label, label
+from ivwatch_tools.report import wording
+from ivwatch_tools.report.conclusions import conclusions
 from ivwatch_tools.report.page import write_page
-
-
-def conclusions(source: Values) -> list[dict[str, Any]]:
-    """What to tell the owner about one input, the most pressing first. None of it is a guess:
-    an input that has not been judged is said to be so.
-    """
-    found = [alarm | {"level": "alarm"} for alarm in source["alarms"]]
-    if source["state"] == "fault":
-        action = "The converter tries again by itself. If this lasts, have it checked."
-        found.insert(
-            0, {"summary": f"Stopped: {source['note']}", "action": action, "level": "alarm"}
-        )
-    standing = {alarm["fault"] for alarm in source["alarms"]}
-    for fault in FAULT_POINTS:
-        if source[fault] == "yes" and not {fault, "damage"} & standing:
-            summary = f"{ADVICE[fault][0]} in the last sweep, not yet confirmed"
-            found.append({"summary": summary, "action": ADVICE[fault][1], "level": "open"})
-    mode = (source.get("dark") or {}).get("mode")
-    if mode in ADVICE and "damage" not in standing:
-        summary = f"{ADVICE[mode][0]} in the last dark sweep, not yet confirmed"
-        found.append({"summary": summary, "action": ADVICE["damage"][1], "level": "open"})
-    if found:
-        # These two are symptoms: where a cause is known, its action is the one to take.
-        symptoms = [each for each in found if each.get("fault") in ("power_loss", "lagging")]
-        causes = [each for each in found if each not in symptoms]
-        known = any(each["level"] == "alarm" for each in causes)
-        return (
-            causes + [each | {"action": None} for each in symptoms] if known else symptoms + causes
-        )
-    if source["judged_at"] is None:
-        summary, action = "Not judged yet", "Look again in sunshine, above 500 W/m2."
-    elif source["commissioning_pct"] < 100:
-        summary = f"No shading; still learning the array ({source['commissioning_pct']} %)"
-        action = "Other faults are judged after two or three clear days."
-    else:
-        return [{"summary": "No fault found", "action": "Nothing to do.", "level": "sound"}]
-    return [{"summary": summary, "action": action, "level": "open"}]
 
 
 def short_time(moment: str | None) -> str:
@@ -58,6 +22,7 @@ def write_device(
     status: Values,
     curves: list[Values | None],
     histories: list[list[Values]],
+    losses: list[list[Values]],
     darks: list[dict[str, Any]],
     events: list[Values],
 ) -> None:
@@ -69,10 +34,11 @@ def write_device(
             "curve": curve,
             "picture": curve and _curve_picture(curve, source),
             "history": _history_picture(history) if any(d["energy_wh"] for d in history) else None,
+            "losses": _loss_picture(loss, source) if loss else None,
             "dark": _dark_picture(dark) if dark else None,
         }
-        for source, curve, history, dark in zip(
-            status["inputs"], curves, histories, darks, strict=True
+        for source, curve, history, loss, dark in zip(
+            status["inputs"], curves, histories, losses, darks, strict=True
         )
     ]
     needy = [each["label"] for each in inputs if each["conclusions"][0]["level"] == "alarm"]
@@ -88,6 +54,7 @@ def write_device(
         status=status,
         inputs=inputs,
         events=[(event, event_text(event)) for event in reversed(events)],
+        wording=wording,
         short_time=short_time,
     )
 
@@ -100,6 +67,7 @@ def write_fleet(path: Path, fleet: list[Values]) -> None:
         label=label,
         input_label=input_label,
         conclusions=conclusions,
+        wording=wording,
         short_time=short_time,
     )
 
@@ -112,6 +80,12 @@ def _curve_picture(curve: Values, source: Values) -> str:
     return curve_picture(
         (curve["v"], curve["i"]), fault, expected and _smoothed(*expected), "expected"
     )
+
+
+def _loss_picture(history: list[Values], source: Values) -> str:
+    from ivwatch_tools.report.loss_plot import loss_picture
+
+    return loss_picture(history, source["loss_trend_pct"])
 
 
 def _dark_picture(curves: dict[str, Any]) -> str:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from ivwatch.diagnosis.advice import ADVICE
+from ivwatch.diagnosis.verdict import UNDEFINED
 from ivwatch_sim.scenario import Scenario
 from ivwatch_sim.simulation import Event, Result
 
@@ -39,6 +40,12 @@ def describe_event(event: Event) -> str:
     return f"{event.kind}: {ADVICE[event.detail][0] if event.detail in ADVICE else event.detail}"
 
 
+def judged_in_part(verdict: dict[str, Any]) -> bool:
+    """A limit cut the sweep short, or its loss is too unsure to call it sound."""
+    weighed = verdict["power_loss_pct"] is not None
+    return bool(verdict["shading"] == UNDEFINED or (weighed and verdict["reason"]))
+
+
 def periods_of(scenario: Scenario, result: Result) -> list[Period]:
     periods = []
     for number in range(1, scenario.array.inputs + 1):
@@ -70,7 +77,9 @@ def _period(result: Result, number: int, start: float, end: float, done: str) ->
         summaries = "; ".join(finding["summary"] for finding in example["findings"])
         parts = [f"{summaries} ({flagged[fault]} of {len(judged)} sweeps)"]
     else:
+        in_part = sum(map(judged_in_part, judged))
         parts = [f"no fault in {len(judged)} sweeps"]
+        parts += [f"{in_part} of them judged only in part"] * bool(in_part)
     parts += ["baseline learned" for event in events if event.kind == "commissioned"]
     parts += dict.fromkeys(
         describe_event(event)

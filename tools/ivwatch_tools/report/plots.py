@@ -17,6 +17,8 @@ COLOURS = {
     "pid": "#9b4f96",
     "missing_substring": "#b8860b",
     "open_string": "#b22222",
+    "degradation": "#00a0a0",
+    "unexplained_loss": "#6b4f2a",
 }
 
 Points = tuple[Sequence[float] | Any, Sequence[float] | Any]

@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ivwatch.diagnosis.advice import ADVICE
 from ivwatch_sim.frames import arrays_of
 from ivwatch_sim.physics.weather import conditions
 from ivwatch_sim.scenario import Scenario
 from ivwatch_sim.simulation import Result
 from ivwatch_tools.report import plots
 from ivwatch_tools.report.page import write_page
-from ivwatch_tools.report.periods import RUNTIME_NAMES, Period, clock, describe_event, periods_of
+from ivwatch_tools.report.periods import (
+    RUNTIME_NAMES,
+    Period,
+    clock,
+    describe_event,
+    judged_in_part,
+    periods_of,
+)
+from ivwatch_tools.report.wording import title_of
 
 _MOST_CARDS = 12
 
@@ -50,7 +57,12 @@ def _card(scenario: Scenario, period: Period) -> dict[str, Any]:
     picture = plots.curve_picture(
         (sweep["v"], sweep["i"]), period.fault, (sound.voltage, sound.current)
     )
-    return {"when": clock(sweep["hours"]), "findings": sweep["findings"], "picture": picture}
+    return {
+        "when": clock(sweep["hours"]),
+        "findings": sweep["findings"],
+        "doubt": sweep["reason"] if judged_in_part(sweep) else None,
+        "picture": picture,
+    }
 
 
 def _timeline(result: Result) -> str:
@@ -73,10 +85,15 @@ def _timeline(result: Result) -> str:
     power.set_ylim(bottom=0)
 
     judged = [verdict for verdict in result.verdicts if verdict["enabled"]]
-    lanes = {"No fault": ([v for v in judged if not v["findings"]], plots.GREEN)}
+    unflagged = [verdict for verdict in judged if not verdict["findings"]]
+    lanes = {"No fault": ([v for v in unflagged if not judged_in_part(v)], plots.GREEN)}
+    if in_part := list(filter(judged_in_part, unflagged)):
+        lanes["Judged in part"] = (in_part, plots.GREY)
     for fault, colour in plots.COLOURS.items():
-        if flagged := [verdict for verdict in judged if verdict[fault] == "yes"]:
-            lanes[ADVICE[fault][0]] = (flagged, colour)
+        for verdict in judged:
+            for finding in verdict["findings"]:
+                if finding["fault"] == fault:
+                    lanes.setdefault(title_of(finding), ([], colour))[0].append(verdict)
     for lane, (sweeps, colour) in enumerate(lanes.values()):
         times = [sweep["hours"] / scale + origin for sweep in sweeps]
         verdicts.plot(times, [lane] * len(times), "|", color=colour, markersize=9)

@@ -14,6 +14,7 @@ from ivwatch_tools.options.reading import add_reading, read_options
 from ivwatch_tools.options.values import real
 from ivwatch_tools.readers import expand, read_curves
 from ivwatch_tools.report.page import check_destination
+from ivwatch_tools.report.wording import also_seen
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
 
 if TYPE_CHECKING:
@@ -69,8 +70,13 @@ def run(arguments: Namespace) -> int:
         model = source["model"]
         needs = f"; it needs {model['missing']}" if model["missing"] else ""
         print(f"Input {number}: the power model is {model['phase']}{needs}.")
-        for alarm in source["alarms"]:
-            print(f"  {alarm['summary']}. {alarm['action']}")
+        for message in source["messages"]:
+            print(f"  ALARM {message['summary']}.")
+            if message["evidence"]:
+                print(f"    {also_seen(message)}")
+            print(f"    Next: {message['action']}")
+        for sentence in source["cannot_judge"]:
+            print(f"  {sentence}")
     if result.events:
         print()
         print_table(
