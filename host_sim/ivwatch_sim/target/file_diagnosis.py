@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class FileDiagnosis:
     """Curves arrive as [packed volts, packed amperes, irradiance, temperature, second of day,
     day]. Either of the last two may be None.
-    ."""
+    """
 
     def __init__(self) -> None:
         self.monitor = Monitor(lambda kind, detail: None)
@@ -42,6 +42,11 @@ class FileDiagnosis:
 
     def alarms(self) -> "list[dict[str, Any]]":
         return self.monitor.alarms.as_list()
+
+    def trend(self) -> "list[float] | None":
+        """The points of loss gained in a month, and the standard uncertainty of that."""
+        trend = self.monitor.early.history.trend()
+        return [100 * share for share in trend] if trend else None
 
 
 def _curve(fields: "list[Any]") -> Curve:

@@ -11,11 +11,11 @@ from ivwatch_tools.options.common import add_report, add_runtime
 from ivwatch_tools.options.reading import add_reading, read_options
 from ivwatch_tools.readers import ReadOptions, expand, read_curves
 from ivwatch_tools.report.page import check_destination
-from ivwatch_tools.report.verdict_summary import VerdictSummary, one_line, parameter_text
+from ivwatch_tools.report.verdict_summary import VerdictSummary, loss_cell, one_line, parameter_text
 from ivwatch_tools.terminal import BAD_INPUT, print_json, printable, say
 
 _ADVISED_SWEEPS = 20
-_LINE = "{:<18} {:>7} {:>7} {:>8} {:>5}  {}"
+_LINE = "{:<18} {:>7} {:>7} {:>8} {:>5} {:>13}  {}"
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> int:
                 say(str(error))
                 summary.refused.append(str(error))
                 code = BAD_INPUT
-        summary.alarms = diagnoser.alarms()
+        summary.alarms, summary.trend = diagnoser.alarms(), diagnoser.trend()
     if summary.curves and not arguments.json:
         _print_summary(summary)
     if summary.curves and arguments.report:
@@ -73,16 +73,20 @@ def _commission(diagnoser: Diagnoser, files: list[Path], options: ReadOptions) -
 
 def _print_line(verdict: dict[str, Any], first: bool) -> None:
     if first:
-        print(_LINE.format("curve", "Isc A", "Voc V", "Pmp W", "FF", "verdict"))
+        print(_LINE.format("curve", "Isc A", "Voc V", "Pmp W", "FF", "loss %", "verdict"))
     values = [parameter_text(verdict[name], name) for name in ("isc", "voc", "pmp", "ff")]
-    print(printable(_LINE.format(verdict["curve"], *values, one_line(verdict))))
+    print(printable(_LINE.format(verdict["curve"], *values, loss_cell(verdict), one_line(verdict))))
 
 
 def _print_summary(summary: VerdictSummary) -> None:
     print(f"\n{summary.headline()}")
+    for sentence in summary.loss_sentences():
+        print(sentence)
     for fault in summary.faults():
-        print(f"\n{fault.title}, in {fault.count} of {summary.judged}. Typically: {fault.summary}.")
-        print(f"  Evidence: {'; '.join(fault.evidence)}.")
+        typically = f" Typically: {fault.summary}." if fault.summary else ""
+        print(f"\n{fault.title}, in {fault.count} of {summary.judged}.{typically}")
+        if fault.evidence:
+            print(f"  Evidence: {'; '.join(fault.evidence)}.")
         print(f"  Next: {fault.action}")
     for alarm in summary.patterns():
-        print(f"\n{alarm['summary']}.\n  Next: {alarm['action']}")
+        print(f"\nAll curves together: {alarm['summary']}.\n  Next: {alarm['action']}")

@@ -4,26 +4,34 @@ from pathlib import Path
 
 from ivwatch_tools.report.page import write_page
 from ivwatch_tools.report.plots import curve_picture
-from ivwatch_tools.report.verdict_summary import Example, VerdictSummary, one_line, parameter_text
+from ivwatch_tools.report.verdict_summary import (
+    Example,
+    VerdictSummary,
+    loss_cell,
+    one_line,
+    parameter_text,
+)
 
 
 def write_diagnosis(path: Path, summary: VerdictSummary, sources: list[str]) -> None:
     def picture(example: Example, fault: str | None) -> str:
         record, verdict = example
         sound = summary.sound_example(verdict) if fault else None
-        return curve_picture(
-            (record.v, record.i), fault, (sound[0].v, sound[0].i) if sound else None
-        )
+        behind = (sound[0].v, sound[0].i) if sound else None
+        name = "no finding" if sound and sound[1]["reason"] else "sound"
+        return curve_picture((record.v, record.i), fault, behind, name)
 
     faults = [(fault, picture(fault.example, fault.fault)) for fault in summary.faults()]
     sound = summary.sound_example()
+    doubt = bool(summary.patterns() or (sound and sound[1]["reason"]))
     write_page(
         path,
         "diagnosis.html",
         summary=summary,
         sources=sources,
         faults=faults,
-        sound=(sound[0].name, picture(sound, None)) if sound and not faults else None,
+        sound=(sound[0].name, picture(sound, None), doubt) if sound and not faults else None,
         parameter_text=parameter_text,
+        loss_cell=loss_cell,
         one_line=one_line,
     )
