@@ -17,7 +17,7 @@ from support.modbus import Wired
 # Running on changes these. The first kind only counts up, so a lost one shows.
 GROWING = re.compile(
     r"count|boots|clock\.stored_s|energy\d\.|diary\.lost_wh|taken_at_s|rating\.count"
-    r"|today\.(\w+_wh|\w+_s|bright_|sun_hours|voc_count|losses)|history\.(sums|weights)"
+    r"|today\.(\w+_wh|\w+_s$|bright_|sun_hours|voc_count|losses)|history\.(sums|weights)"
 )
 MEASURED_ANEW = re.compile(
     r"today\.|rating\.|monitor\.alarms\.(active|votes)\.|latest\.|mode$|curve$"

@@ -92,7 +92,7 @@ class ConsoleCommands:
             for rows_back in range(history.count):
                 row = history.row(rows_back)
                 if row:
-                    yield f"  {row[0]:.0f} days ago, in full sun: {_parts(row[2])}"
+                    yield f"  day {-round(row[0])}, in full sun: {_parts(row[2])}"
 
     def _dark(self, _: str) -> "Iterator[str]":
         darks = [(each.index + 1, each.dark) for each in self._inputs if each.dark]

@@ -64,7 +64,7 @@ def lay_out(model_id: int, start: int, inputs: int) -> "list[Block]":
 
 def encode(point: "Point", value: "Any", scales: "Mapping[str, int]") -> bytes:
     """None is "not implemented". A number too large for its register stops just short of that."""
-    name, kind, scale = point[:3]
+    name, kind, scale = point
     if kind not in _NUMBERS:
         length = 2 * size_of(kind)
         if kind.startswith("pad"):
@@ -91,7 +91,7 @@ def encode(point: "Point", value: "Any", scales: "Mapping[str, int]") -> bytes:
 
 def decode(point: "Point", data: bytes, scales: "Mapping[str, int]") -> "Any":
     """A symbol that this firmware does not know stays a number. Bad UTF-8 raises ValueError."""
-    name, kind, scale = point[:3]
+    name, kind, scale = point
     if kind not in _NUMBERS:
         return None if kind.startswith("pad") else data.rstrip(b"\0").decode()
     form, _, _, absent = _NUMBERS[kind]

@@ -12,7 +12,7 @@ from ivwatch.comms.table import (
 )
 from ivwatch.const import const
 from ivwatch.control.controller import FAULT, SLEEP, SWEEP, TRACK
-from ivwatch.diagnosis.alarms import FIXED_STEP, POWER_LOSS
+from ivwatch.diagnosis.alarms import FIXED_STEP, POWER_LOSS, SHADOW
 from ivwatch.diagnosis.verdict import FAULTS, UNDEFINED
 from ivwatch.hardware import read_sensor
 from ivwatch.version import VERSION
@@ -291,7 +291,7 @@ def _sizes(each: "Input") -> "dict[str, float]":
     """Of the last judged sweep's findings; else of the alarms that stand."""
     sizes: dict[str, float] = {}
     findings = each.latest.judged.findings if each.latest.judged else {}
-    for fault in (FIXED_STEP,) + FAULTS:
+    for fault in (SHADOW, FIXED_STEP) + FAULTS:
         finding = findings.get(fault)
         sizes.update((finding and finding.size) or each.monitor.alarms.active.get(fault, {}))
     return sizes

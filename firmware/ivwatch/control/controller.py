@@ -124,10 +124,12 @@ class Controller:
         """Whether a limit, not the array, sets the power."""
         return self.state == TRACK and self.envelope.is_near(self.volts, self.amps)
 
+    def limit_too_low(self) -> bool:
+        """Whether the power allowed leaves too little of the curve to see."""
+        return self.envelope.watts < self.curve.least_amps * self.envelope.voc
+
     def may_sweep(self) -> bool:
-        """Under a limit, only if that leaves some of the curve to see."""
-        blocked = self.curtailed() and self.amps < self.curve.least_amps
-        return not (blocked or self._sweep_retry.remaining_ms)
+        return not (self.limit_too_low() or self._sweep_retry.remaining_ms)
 
     def _idle(self, volts: float, amps: float, waited_ms: int) -> None:
         self.due_ms = self._wait_ms = self._idle_poll_ms()  # unless what follows sets another

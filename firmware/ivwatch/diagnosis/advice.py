@@ -89,31 +89,6 @@ ADVICE = {
     ),
 }
 
-# indicator: (sentence, factor)
-_EVIDENCE = {
-    "step_depth": ("the curve has a step {:.1f} % deep", 100),
-    "step_fall": ("the weak cells carry {:.0f} % less current", 100),
-    "hollow": ("the curve has a hollow {:.1f} % deep that it lacked when new", 100),
-    "corner": ("the curve turns a corner below its knee, as when a few cells lack light", 1),
-    "valley": ("the curve has a second knee that it lacked when new", 1),
-    "light_deficit": ("Isc is {:.0f} % lower than the irradiance sensor promises", 100),
-    "drop": ("the steep part leans over, by {:.1f} % of Voc at full current", 100),
-    "resistance": ("the fitted resistance takes {:.1f} % of Voc more than when new", 100),
-    "knee": ("the knee has sagged by {:.1f} % of Voc", 100),
-    "leak": ("the flat part leaks {:.1f} % of Isc more than when new", 100),
-    "voc_deficit": ("Voc is {:.1f} % lower than the module temperature allows", 100),
-    "drop_shrink": ("the curve is that of a string {:.0f} % shorter", 100),
-    "drop_below_step": ("resistance takes at least {:.1f} % of Voc more than when new", 100),
-    "current_loss": ("Isc is {:.1f} % lower than the light allows", 100),
-    "voltage_loss": ("Voc is {:.1f} % lower than the temperature allows", 100),
-    "lost_current": ("{:.1f} % is lost as current", 100),
-    "lost_voltage": ("{:.1f} % is lost as voltage", 100),
-    "lost_ohmic": ("{:.1f} % is lost in series resistance", 100),
-    "lost_leakage": ("{:.1f} % is lost at the knee", 100),
-    "lost_mismatch": ("{:.1f} % is lost to mismatch", 100),
-    "crowding": ("the cells still connected carry their full current", 1),
-}
-
 _SIZES = (
     ("added_ohms", "{:.3g} ohm added"),
     ("shaded_pct", "about {:.0f} % of the string"),
@@ -125,18 +100,6 @@ _SIZES = (
 FAINT_STEP_PCT = 15  # of the current: cells that lack less than this are weak, not dark
 
 
-def explain(
-    fault: str, size: "dict[str, float]", evidence: "list[str]", indicators: "dict[str, float]"
-) -> "dict[str, Any]":
-    result = describe(fault, size)
-    result["evidence"] = [
-        _EVIDENCE[name][0].format(indicators[name] * _EVIDENCE[name][1])
-        for name in evidence
-        if name in _EVIDENCE
-    ]
-    return result
-
-
 def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -> "dict[str, Any]":
     """`cause` is another fault's name, or a sentence."""
     faint = size.get("light_lost_pct", 100) < FAINT_STEP_PCT and size.get("shaded_pct", 0) < 100
@@ -144,7 +107,7 @@ def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -
     said = "one_sun_loss_pct" if "power_loss_pct" in size else None  # one loss is enough
     parts = [text.format(size[key]) for key, text in _SIZES if key in size and key != said]
     if cause in ADVICE:
-        parts.append("from " + in_a_sentence(cause))
+        parts.insert(len(parts) - ("lost_kwh" in size), "from " + in_a_sentence(cause))
         action = ADVICE[cause][1]
     elif cause:
         parts.append(cause)

@@ -32,8 +32,8 @@ SWEEPS_TO_LATCH = {
     SOILING: 6,
     SERIES_RESISTANCE: 6,
     PID: 6,
-    DEGRADATION: 12,  # these two lean on the sensors, which can be wrong for an hour
-    UNEXPLAINED: 36,
+    DEGRADATION: 12,  # it leans on the sensors, which can be wrong for an hour
+    UNEXPLAINED: 12,  # to clear; only days of sweeps raise it, so that a cause is named first
     MISSING_SUBSTRING: 8,
     OPEN_STRING: 4,
     LAGGING: 12,

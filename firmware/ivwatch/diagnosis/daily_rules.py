@@ -37,3 +37,8 @@ DEGRADATION = Classifier(
         ("voltage_per_current", "enough", 0.1, 0.4),
     ),
 )
+
+UNEXPLAINED_LOSS = Classifier(
+    0.5,
+    (("unexplained", "large", 0.02, 0.04), ("unexplained_sigmas", "clear", 1.5, 4.5)),
+)

@@ -7,7 +7,7 @@ from ivwatch.diagnosis.indicators import LOSS_PER_DROP
 from ivwatch.diagnosis.loss import CURRENT, LEAKAGE, OHMIC, PARTS, VOLTAGE
 from ivwatch.diagnosis.loss_history import LossHistory
 from ivwatch.diagnosis.pool import Pool
-from ivwatch.diagnosis.verdict import DEGRADATION, PID, SERIES_RESISTANCE
+from ivwatch.diagnosis.verdict import DEGRADATION, PID, SERIES_RESISTANCE, UNEXPLAINED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,12 +25,24 @@ _LONGEST_DAY_S = const(14 * 3600)
 _LONGEST_GAP_DAYS = const(3650)  # beyond this, the clock has been set
 _LOSS_PER_KNEE = const(4.0)  # what each sign costs, as a rule
 _LOSS_PER_LEAK = const(0.4)
-_SIGNS = ("drop", "knee", "leak", "shape_loss", "lasting_sigmas", "drop_ohms", "voltage_sigmas")
+_SIGNS = (
+    "drop",
+    "knee",
+    "leak",
+    "shape_loss",
+    "lasting_sigmas",
+    "drop_ohms",
+    "voltage_sigmas",
+    "unexplained",
+    "unexplained_sigmas",
+)
 _CLASSIFIERS = (
     (SERIES_RESISTANCE, daily_rules.SERIES_RESISTANCE),
     (PID, daily_rules.PID),
     (DEGRADATION, daily_rules.DEGRADATION),
+    (UNEXPLAINED, daily_rules.UNEXPLAINED_LOSS),
 )
+POOLED_FAULTS = tuple([fault for fault, _ in _CLASSIFIERS])
 
 
 class EarlyWarning:
@@ -63,6 +75,8 @@ class EarlyWarning:
             ended = max(gap_s, passed_s) >= _NIGHT_S or self.open_s >= _LONGEST_DAY_S
             if ended and self.parts.seen >= _FEWEST_SWEEPS:
                 confirmed = yield from self._end_day()
+            if ended:
+                self.open_s = 0
             self.history.today += days
         self.last_second, self.last_day = second_of_day, day
         self.parts.add(loss.at_one_sun())
@@ -83,7 +97,6 @@ class EarlyWarning:
         confirmed = self._vote(parts) if self.signs.seen >= _FEWEST_SWEEPS else {}
         self.parts.clear()
         self.signs.clear()
-        self.open_s = 0
         yield
         return confirmed
 
@@ -102,6 +115,7 @@ class EarlyWarning:
             },
             PID: {"power_loss_pct": 100 * (parts[OHMIC] + parts[LEAKAGE])},
             DEGRADATION: {"power_loss_pct": 100 * (parts[CURRENT] + parts[VOLTAGE])},
+            UNEXPLAINED: {"power_loss_pct": 100 * found["unexplained"]},
         }
         confirmed = {}
         for fault, classifier in _CLASSIFIERS:

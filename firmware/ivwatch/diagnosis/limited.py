@@ -124,7 +124,7 @@ def _sound_ohms(baseline: "Baseline", voc: float, diode_volts: float, steep: "St
 def _name(verdict: Verdict, ohms: float, sigma: float, per_ohm: float) -> None:
     drop = ohms * per_ohm
     found = verdict.indicators
-    found["drop"] = drop
+    found["drop"], found["drop_ohms"] = drop, ohms
     found["drop_sigmas"] = drop / sigma
     finding = classify(RESISTANCE_UNDER_A_LIMIT, found)
     loss = LOSS_PER_DROP * drop

@@ -15,20 +15,20 @@ _SYMPTOMS = ("unexplained_loss", "power_loss", "lagging")
 _EXPLAINS = {
     "shadow": ("shading",),
     "fixed_step": ("shading",),
-    "soiling": ("shading",),
-    "optical": ("soiling", "shading"),
+    "optical": ("soiling",),
     "circuit": ("series_resistance",),
     "cracks": ("fixed_step", "shading", "pid"),
     "pid": ("pid",),
 }
 # Their loss is that of one moment, or of all of a day's light.
 _NOT_AT_ONE_SUN = ("shading", "shadow", "power_loss", "lagging", "damage")
+_AS_EVIDENCE = {"shading": "a step in the curve"}
 _CANNOT_JUDGE = {
     "limit": "A limit holds the power down, so only series resistance can be judged.",
     "low_limit": "A limit holds the power too low for a sweep, so nothing can be judged.",
     "learning": "Until the array has been learned from whole sweeps in sunshine, no loss is known.",
-    "current": "Without a sound irradiance sensor or a like input, even dirt cannot be seen.",
-    "voltage": "Without a sound temperature sensor or a like input, degradation cannot be seen.",
+    "current": "Without a sound irradiance sensor or a like input, uniform dirt is not seen.",
+    "voltage": "Without a sound temperature sensor or a like input, degradation is not seen.",
 }
 
 
@@ -65,5 +65,5 @@ def _message(alarm: "Mapping[str, Any]", evidence: "list[str]", lost_kwh: float)
     if lost_kwh >= 0.05:
         size["lost_kwh"] = lost_kwh
     message = describe(alarm["fault"], size, alarm["cause"])
-    message["evidence"] = [in_a_sentence(name) for name in evidence]
+    message["evidence"] = [_AS_EVIDENCE.get(name) or in_a_sentence(name) for name in evidence]
     return message

@@ -8,6 +8,7 @@ from ivwatch.diagnosis.alarms import (
     POWER_LOSS,
     SENSOR_FAULT,
     SHADOW,
+    SOILING,
     SWEEPS_TO_LATCH,
     Alarms,
 )
@@ -190,6 +191,8 @@ class Monitor:
                 alarms.vote(explained, False)
         if self.rules_out_pid():
             findings.pop(PID, None)
+        if UNEXPLAINED not in alarms.active:
+            findings.pop(UNEXPLAINED, None)
         for fault, finding in findings.items():
             self._count(fault, finding, verdict)
         if OPEN_STRING not in findings and "light_deficit" not in verdict.indicators:
@@ -212,6 +215,8 @@ class Monitor:
         size.pop("one_sun_loss_pct", None)
         if finding.cost:
             size["power_loss_pct"] = 100 * finding.cost
+        if fault == SERIES_RESISTANCE and not (finding.present or PID in alarms.active):
+            size["added_ohms"] = verdict.indicators.get("drop_ohms", size.get("added_ohms", 0.0))
         lingers = False
         if before and fault in _CAN_LINGER:
             # One sweep may be too unsure to name a small fault, and still show that it is there.
@@ -229,5 +234,6 @@ class Monitor:
         """The pooled rules are coarser than a sweep's, so they never rename a loss that has one."""
         rivals = [fault, MISSING_SUBSTRING, OPEN_STRING, DEGRADATION]
         rivals += [] if fault == DEGRADATION else [SERIES_RESISTANCE, PID]
+        rivals += [SOILING, SENSOR_FAULT] if fault == UNEXPLAINED else []
         named = any(rival in self.alarms.active for rival in rivals)
         return not (named or (fault == PID and self.rules_out_pid()))

@@ -117,6 +117,7 @@ MISSING_SUBSTRING = Classifier(
         ("voc_deficit", "large", 0.008, 0.03),
         ("voc_sigmas", "clear", 1.0, 5.0),
         ("drop_shrink", "some", 0.002, 0.016),
+        ("leak", "low", 0.035, 0.015),
     ),
     # Heat lowers Voc too, but it widens the curve; lost cells narrow it.
     (
@@ -151,7 +152,7 @@ DEGRADATION = Classifier(
     (
         ("together_loss", "real", 0.01, 0.035),
         ("together_sigmas", "clear", 1.0, 3.9),
-        ("current_sigmas", "some", -1.0, 1.0),
+        ("current_sigmas", "some", -0.5, 1.0),
         ("voltage_sigmas", "some", 0.0, 2.0),
         ("voltage_per_current", "enough", 0.0, 0.28),
         ("shrink_beyond", "small", 0.02, 0.006),
@@ -187,6 +188,7 @@ DEGRADED_SHAPE = Classifier(
     # Recombination in every cell, with no sign of a shunt.
     (
         ("voltage_loss", "large", 0.02, 0.04),
+        ("knee", "round", 0.003, 0.009),
         ("voltage_sigmas", "clear", 2.0, 5.0),
         ("voltage_per_shape", "large", 0.25, 0.45),
         ("leak", "none", 0.016, 0.006),

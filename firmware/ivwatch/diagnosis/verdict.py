@@ -1,6 +1,5 @@
 """What one sweep says about the array."""
 
-from ivwatch.diagnosis.advice import explain
 from ivwatch.diagnosis.loss import PARTS
 
 TYPE_CHECKING = False
@@ -61,6 +60,8 @@ class Verdict:
         return UNDEFINED if finding is None else YES if finding.present else NO
 
     def as_dict(self) -> "dict[str, Any]":
+        from ivwatch.diagnosis.evidence import explain
+
         result: dict[str, Any] = {"enabled": self.enabled, "reason": self.reason}
         scores = {}
         for fault in FAULTS:

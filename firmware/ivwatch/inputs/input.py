@@ -83,8 +83,9 @@ class Input:
         """Why some fault could not be seen now, as the keys of `messages.cannot_judge`."""
         control, judged = self.control, self.latest.judged
         if self.monitor.limited:
-            low = control.curtailed() and control.amps < control.curve.least_amps
-            return ["low_limit" if low else "limit"] + ["learning"] * (not self.monitor.baseline)
+            return ["low_limit" if control.limit_too_low() else "limit"] + ["learning"] * (
+                not self.monitor.baseline
+            )
         if not self.monitor.baseline:
             return ["learning"]
         loss = judged and judged.loss

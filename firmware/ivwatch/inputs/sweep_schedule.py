@@ -122,7 +122,7 @@ class SweepSchedule:
             yield 0
         control.sweep_requested = False
         if not control.curve_ready:
-            each.monitor.limited = each.monitor.limited or control.curtailed()
+            each.monitor.limited |= control.curtailed() or control.limit_too_low()
             return None
         curve.irradiance = irradiance
         curve.temperature = read_sensor(self._board.temperature)

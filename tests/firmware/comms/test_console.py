@@ -55,7 +55,7 @@ def test_loss_gives_the_parts_their_basis_and_their_history():
     assert sum(map(float, re.findall(r"-?\d+\.\d", parts))) == pytest.approx(lost, abs=0.3)
     assert basis == "  current judged by shape, voltage by shape"
     assert "+3.04 points a month" in trend
-    assert len(rows) == 10 and "0 days ago" in rows[0] and "series_resistance 0.9" in rows[0]
+    assert len(rows) == 10 and "day 0," in rows[0] and "series_resistance 0.9" in rows[0]
 
 
 def test_status_gives_one_message_for_a_fault_and_says_what_cannot_be_judged(wired):

@@ -97,7 +97,7 @@ def test_f12_the_night_reads_as_real_zeros():
     ],
 )
 def test_f12_a_value_saturates_short_of_not_implemented(kind, value, registers):
-    assert encode(("X", kind, 0, "", ""), value, {}).hex() == registers
+    assert encode(("X", kind, 0), value, {}).hex() == registers
 
 
 def test_a_read_in_mid_sweep_gives_the_operating_point():

@@ -21,6 +21,12 @@ def watch(stand):
     return seen
 
 
+def whole_sweeps(stand):
+    return [
+        verdict for verdict in stand.verdicts if "under a limit" not in (verdict["reason"] or "")
+    ]
+
+
 def most_watts(seen):
     return max(volts * amps for volts, amps in seen)
 
@@ -35,7 +41,7 @@ def test_a_power_limit_is_held_and_lifted(share, tracker):
     seen = watch(stand)
     assert stand.run(120) == pytest.approx(0.99 * share * FULL, abs=0.015 * FULL)
     assert most_watts(seen) < (share + 0.005) * FULL
-    assert stand.verdicts == [] and stand.events("fault") == []
+    assert whole_sweeps(stand) == [] and stand.events("fault") == []
     stand.app.budget.set_power_limit(None)
     stand.run(5)
     assert stand.efficiency(5) > 0.99
@@ -68,11 +74,21 @@ def test_no_sweep_or_scan_passes_through_a_peak_that_is_above_the_limit(tracker)
     stand.run(60)
     assert stand.run(20) > 0.97 * limit
     assert most_watts(seen) <= 1.005 * limit
-    assert stand.verdicts == []
+    assert whole_sweeps(stand) == []
+
+
+def test_sweeps_under_a_shared_limit_never_pass_it():
+    stand = Stand(inputs=3, sweep_interval_s=10)
+    stand.app.budget.set_power_limit(1.5 * FULL)
+    stand.run(29)
+    for _ in range(3000):
+        stand.run(0.005)
+        assert sum(c.volts * c.source.amps(c.volts) for c in stand.rig.converters) < 1.505 * FULL
+    assert len(stand.verdicts) == 6 and whole_sweeps(stand) == []
 
 
 def test_inputs_share_one_limit():
-    stand = Stand(inputs=3)
+    stand = Stand(inputs=3, sweep_interval_s=0)
     stand.app.budget.set_power_limit(1.5 * FULL)
     stand.run(10)
     for _ in range(100):
@@ -88,7 +104,7 @@ def test_the_current_limit_holds_in_tracking_and_in_sweeps(share):
     seen = watch(stand)
     stand.run(100)
     assert 0.95 * limit < max(amps for _, amps in seen) < 1.005 * limit
-    assert stand.verdicts == [] and stand.events("fault") == []
+    assert whole_sweeps(stand) == [] and stand.events("fault") == []
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_shade_is_sized_and_leaves_the_others_undefined(monitor, share, light):
     size = verdict.findings["shading"].size
     assert size["shaded_pct"] == pytest.approx(100 * share, abs=6)
     assert size["light_lost_pct"] == pytest.approx(100 * (1 - light), abs=5)
-    # Deep shade lowers Voc too, which reads as heat: the loss is then understated.
+    # With no sensor, the Voc that deep shade takes reads as heat: the loss is then understated.
     assert -5 < size["power_loss_pct"] - loss(shaded, points()) < 1
 
 
@@ -170,7 +170,7 @@ def test_missing_cells_are_told_from_heat(monitor, cells, sensors):
 
 
 def test_a_temperature_sensor_that_fell_off_is_no_missing_substring(monitor):
-    assert named(verdict_of(curve(points(t=55), 1000, 22), monitor)) == set()
+    assert named(verdict_of(curve(points(t=55), 1000, 22), monitor)) == {"unexplained_loss"}
 
 
 @pytest.mark.parametrize("strings", [2, 3, 4])

@@ -9,6 +9,7 @@ from typing import Any
 
 from ivwatch.comms.layout import lay_out, size_of
 from ivwatch.comms.table import DARK_ID, LOSS_ID, MODELS, SYMBOLS, VENDOR_ID, WRITABLE
+from ivwatch_tools.device.register_text import REGISTER_TEXT
 
 _HEADER = 2  # ID and length
 
@@ -55,8 +56,9 @@ def _model_lines(model_id: int, per_input: str) -> list[str]:
         ]
         lines.append("|---" * 7 + "|")
         offset = block.start
-        for point, kind, scale, units, meaning in block.points:
+        for point, kind, scale in block.points:
             if not kind.startswith("pad"):
+                units, meaning = REGISTER_TEXT[name][point]
                 symbols = ", ".join(f"{k} {s}" for k, s in enumerate(SYMBOLS.get(point, ())))
                 meaning += (
                     f". {'Bits' if 'bit' in kind else 'Values'}: {symbols}" if symbols else ""
@@ -85,7 +87,7 @@ def _group(group: Any) -> dict[str, Any]:
     result = {
         "name": name,
         "type": "group",
-        "points": [p for each in points for p in _points(each)],
+        "points": [p for each in points for p in _points(name, each)],
     }
     if count != 1:
         result["count"] = count
@@ -94,10 +96,11 @@ def _group(group: Any) -> dict[str, Any]:
     return result
 
 
-def _points(point: Any) -> list[dict[str, Any]]:
-    name, kind, scale, units, meaning = point
+def _points(group: str, point: Any) -> list[dict[str, Any]]:
+    name, kind, scale = point
     if kind.startswith("pad"):
         return [{"name": f"{name}{k + 1}", "type": "pad", "size": 1} for k in range(size_of(kind))]
+    units, meaning = REGISTER_TEXT[group][name]
     optional = {
         "sf": scale,
         "units": units,

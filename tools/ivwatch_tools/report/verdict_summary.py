@@ -7,8 +7,8 @@ from typing import Any
 
 from ivwatch.diagnosis.advice import in_a_sentence
 from ivwatch.diagnosis.alarms import SWEEPS_TO_LATCH
+from ivwatch.diagnosis.early_warning import POOLED_FAULTS
 from ivwatch.diagnosis.messages import messages
-from ivwatch.diagnosis.rules import DAILY_RULE_BASES
 from ivwatch.diagnosis.verdict import FAULTS, NO, YES
 from ivwatch_tools.readers import Record
 from ivwatch_tools.report import wording
@@ -60,7 +60,7 @@ class VerdictSummary:
         if verdict["enabled"]:
             self._leads = {
                 fault: self._leads.get(fault, 0) + (1 if verdict[fault] == YES else -1)
-                for fault in DAILY_RULE_BASES
+                for fault in POOLED_FAULTS
                 if fault in verdict["alarms"]
             }
         for kind in found or ([_UNFLAGGED] if verdict["enabled"] else []):
