@@ -82,7 +82,7 @@ class App:
             self._slices_due = True
         elif self._control.excursion:
             self._slices_due = True
-            self.collector.collect_if_due()
+            self.collector.collect_if_due(only_tracking=True)
         elif self._resting or self._slice():
             if self._resting:
                 self.collector.collect_if_due()

@@ -46,6 +46,10 @@ class Collector:
             object()  # the allocator counts for free, but only acts as it allocates
             _gc.threshold(_NO_LIMIT)
 
+    def collect(self) -> None:
+        if _TUNABLE:
+            _gc.collect()
+
     def with_room(self, work: "Generator[None, None, Result]") -> "Generator[None, None, Result]":
         """Run ulab's work with no collection in its midst. One would leave small holes, which every
         new array must then search through. The plain kernels' garbage would not fit.

@@ -91,6 +91,9 @@ class SweepSchedule:
         for attempt in range(1 + _RETRIES):
             if attempt:
                 yield _RETRY_S
+            if pending:  # now, and not in the midst of a sweep
+                self._collector.collect()
+                yield None
             ends: list[tuple[float, float] | None] = [None] * len(self.inputs)
             for each in pending:
                 ends[each.index] = yield from self._sweep(each)

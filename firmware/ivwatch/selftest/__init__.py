@@ -10,11 +10,11 @@ import sys
 from ivwatch import start
 from ivwatch.const import const
 from ivwatch.selftest.board import SERIES_OHM, SHUNT_OHM, StandInBoard
-from ivwatch.selftest.meter import Meter, now_us, since_us
+from ivwatch.selftest.meter import Meter, timed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Iterator
     from typing import Any
 
 # name, series resistance, shunt, whether a third of the module is shaded
@@ -135,29 +135,20 @@ class SelfTest:
     def _diagnose(
         self, name: str, series_ohm: float, shunt_ohm: float, shaded: bool
     ) -> "Iterator[None]":
-        from ivwatch.diagnosis.judge import judge
+        from ivwatch.diagnosis import monitor
 
         app, module = self._app, self._board.stages[0]
         module.wire(series_ohm, shunt_ohm, shaded)
         yield from self._pass(3000)
-        yield from self._sweep()
+        spent_us: list[int] = []
+        judge = monitor.judge  # type: ignore[attr-defined]
+        monitor.judge = lambda *given: timed(judge(*given), spent_us)  # type: ignore
+        try:
+            yield from self._sweep()
+        finally:
+            monitor.judge = judge  # type: ignore[attr-defined]
         verdict = app.inputs[0].latest.judged
-        case: dict[str, Any] = {"name": name, "found": []}
-
-        def timed() -> "Generator[None, None, None]":
-            started_us = now_us()
-            for _ in judge(app.inputs[0].control.curve, app.inputs[0].monitor.baseline):
-                pass
-            case["diagnosis_us"] = since_us(started_us)
-            yield
-
-        # A diagnosis is timed as it runs: straight after a sweep.
-        control = app.inputs[0].control
-        sweeps, control.sweep_requested = control.sweeps, True
-        until_ms = self._now_ms + 5000
-        while (control.sweeps == sweeps or control.excursion) and self._now_ms < until_ms:
-            self._step()
-        yield from app.collector.with_room(timed())
+        case: dict[str, Any] = {"name": name, "found": [], "diagnosis_us": max(spent_us + [0])}
         if verdict:
             heading = app.inputs[0].latest.newest.heading
             case.update(isc=heading.get("Isc"), voc=heading.get("Voc"), pmp=heading.get("Pmp"))

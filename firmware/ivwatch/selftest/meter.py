@@ -7,7 +7,8 @@ from ivwatch.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
+    from typing import Any
 
     from ivwatch.app import App
 
@@ -22,6 +23,22 @@ def now_us() -> int:
 def since_us(started_us: int) -> int:
     elapsed_us = (now_us() - started_us) & _WRAP
     return elapsed_us if elapsed_us < _WRAP // 2 else 0  # an emulator's clock may step back
+
+
+def timed(
+    work: "Generator[None, None, Any]", spent_us: "list[int]"
+) -> "Generator[None, None, Any]":
+    """Run `work` as the firmware would, slice by slice, and append the time that they took."""
+    spent_us.append(0)
+    while True:
+        started_us = now_us()
+        try:
+            next(work)
+        except StopIteration as done:
+            return done.value
+        finally:
+            spent_us[-1] += since_us(started_us)
+        yield
 
 
 class Meter:
