@@ -56,7 +56,7 @@ def condition(curve: "Curve") -> "Generator[None, None, Trace]":
         v, i, volts, amps = _scale_and_order(kernels.affine(v, volts), kernels.affine(i, amps))
         smooth = None
     yield
-    first, end = count_below(v, -_MARGIN), len(v)
+    first, end = count_below(v, -_MARGIN) if v[0] < 0 else 0, len(v)
     while end > first and i[end - 1] < -_MARGIN and i[end - 2] < 0:
         end -= 1
     if end - first < MIN_POINTS:

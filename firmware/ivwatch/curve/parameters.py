@@ -5,7 +5,7 @@ import math
 from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve
 from ivwatch.numeric import kernels
-from ivwatch.numeric.fit import count_below, least_squares, line
+from ivwatch.numeric.fit import count_below, line, polynomial
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,11 +54,7 @@ def _peak(trace: "Trace") -> "tuple[float, float] | None":
     if half_width < 1e-4:
         return v_top, highest
     x = kernels.affine(v[first:end], 1 / half_width, -v_top / half_width)
-    square = kernels.multiply(x, x)
-    columns = [kernels.ramp(1.0, 1.0, end - first), x, square]
-    if end - first >= 6:
-        columns.append(kernels.multiply(square, x))
-    fit = least_squares(columns, kernels.affine(power[first:end], 1.0, -highest))
+    fit = polynomial(x, kernels.affine(power[first:end], 1.0, -highest), 3 if len(x) >= 6 else 2)
     if fit is None:
         return v_top, highest
     level, slope, bend, skew = (fit + [0.0])[:4]

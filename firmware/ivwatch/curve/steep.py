@@ -8,7 +8,7 @@ import math
 
 from ivwatch.const import const
 from ivwatch.numeric import kernels
-from ivwatch.numeric.fit import least_squares
+from ivwatch.numeric.fit import polynomial
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def _fit(
     x = kernels.affine(i, 1 / half, -middle / half)
     y = kernels.affine(v, 1.0, -kernels.mean(v))
     square = kernels.multiply(x, x)
-    fit = least_squares([kernels.ramp(1.0, 1.0, len(x)), x, square], y)
+    fit = polynomial(x, y, 2)
     if fit is None:
         return None, 0.0
     parabola = kernels.add(kernels.affine(x, fit[1], fit[0]), kernels.affine(square, fit[2]))

@@ -31,8 +31,8 @@ class Steps:
         # Turned by 45 degrees, the curve is a height over evenly spaced places, so a hollow
         # counts the same on the flat part (in current) as on the steep part (in voltage).
         height = kernels.add(v, i)
-        self._below = below = _below_hull(height)
-        deepest = below.index(max(below))
+        below, deepest = _below_hull(height)
+        self._below = below
         self._deepest = deepest = deepest if below[deepest] > _ROUNDING else 0
         self.depth = below[deepest] / 2
         self.level = float(i[deepest])  # the current that the weak cells can carry
@@ -73,8 +73,8 @@ def even_points(trace: "Trace") -> "tuple[Vector, Vector]":
     return kernels.add(places[1:-1], i), i
 
 
-def _below_hull(heights: "Vector") -> "list[float]":
-    """Each point's distance below the upper hull, which the monotone chain finds."""
+def _below_hull(heights: "Vector") -> "tuple[list[float], int]":
+    """Each point's distance below the upper hull (by the monotone chain), and the deepest."""
     height = kernels.to_list(heights)
     lefts = [0] * len(height)  # where each of the hull's sides starts
     lasts = [0.0] * len(height)  # and its slope
@@ -93,12 +93,14 @@ def _below_hull(heights: "Vector") -> "list[float]":
             left = lefts[sides]
             last = (height[start + 1] - height[left]) / (start + 1 - left)
     below = [0.0] * len(height)
-    right = len(height) - 1
+    right, deepest, depth = len(height) - 1, 0, 0.0
     for side in range(sides, 0, -1):
         for place in range(left + 1, right):
-            below[place] = height[left] + last * (place - left) - height[place]
+            below[place] = gap = height[left] + last * (place - left) - height[place]
+            if gap >= depth:
+                deepest, depth = place, gap
         right, left, last = left, lefts[side - 1], lasts[side - 1]
-    return below
+    return below, deepest
 
 
 def _largest_rise(i: "list[float]") -> float:

@@ -1,6 +1,7 @@
 """The per-unit indicators that the rules read. A sound array has them all near zero.
 
 An indicator ending in `_sigmas` is its namesake over the scatter expected of a sound sweep.
+Names are given as keywords, which MicroPython interns and so finds many times faster.
 """
 
 from ivwatch.const import const
@@ -26,13 +27,15 @@ _ROOT_2 = const(1.414)
 
 
 def step_indicators(steps: "Steps", noise: float, gain_error: float) -> "dict[str, float]":
-    weak_cells_lack = 1 - steps.level / max(steps.top, 0.01)
-    return {
-        "step_depth": steps.depth,  # below the concave hull, in Isc or Voc
-        "step_sigmas": steps.depth / max(noise, 1e-4),
-        "weakest": 1 - steps.at_knee / max(steps.top, 0.01),
-        "step_fall": weak_cells_lack - gain_error,
-    }
+    top = max(steps.top, 0.01)
+    found: dict[str, float] = {}
+    found.update(
+        step_depth=steps.depth,  # below the concave hull, in Isc or Voc
+        step_sigmas=steps.depth / max(noise, 1e-4),
+        step_fall=1 - steps.level / top - gain_error,
+        weakest=1 - steps.at_knee / top,
+    )
+    return found
 
 
 def add_shape(
@@ -44,75 +47,76 @@ def add_shape(
     knee = shape.knee / baseline.volts - sound_knee
     resistance = shape.resistance / baseline.volts - baseline.expect("resistance", terms)
     leak = shape.leak / baseline.amps - trends["leak"].value(terms)
-    found["drop_sigmas"] = drop_sigmas = drop / trends["drop"].sigma(terms)
-    found["knee_sigmas"] = knee / trends["knee"].sigma(terms)
-    found["resistance_sigmas"] = resistance / trends["resistance"].sigma(terms)
-    found["leak_sigmas"] = leak / trends["leak"].sigma(terms)
-
-    # Ohms and siemens are scaled to one sun, so that a fault has one size in any light.
+    drop_sigmas = drop / trends["drop"].sigma(terms)
     suns = shape.amps / baseline.one_sun_amps
-    found["drop"] = drop / suns
-    found["resistance"] = resistance / suns
-    found["leak"] = leak * baseline.amps / baseline.one_sun_amps
-    found["knee"] = knee
-    found["knee_per_drop"] = knee / max(drop, _LEAST)
-    found["knee_per_resistance"] = knee / max(resistance, _LEAST)
-
-    found["uneven_loss"] = loss = shape_loss - LOSS_PER_DROP * max(drop, 0.0)  # beyond a resistor's
-    loss = max(loss, _LEAST)
-    found["hollow"] = shape.hollow - baseline.hollow
-    found["valley"] = shape.valley - baseline.valley
-    found["corner"] = corner = shape.corner - baseline.corner
-    found["corner_per_loss"] = corner / loss
-    found["fall_per_loss"] = found["step_fall"] / loss
-
-    found["drop_shrink"] = _cells_missing(drop, sound_drop)
-    found["knee_shrink"] = _cells_missing(knee, sound_knee)
-    found["shrink_sigmas"] = -drop_sigmas
+    uneven_loss = shape_loss - LOSS_PER_DROP * max(drop, 0.0)  # beyond a resistor's
+    corner = shape.corner - baseline.corner
+    found.update(
+        # Ohms and siemens are scaled to one sun, so that a fault has one size in any light.
+        drop=drop / suns,
+        resistance=resistance / suns,
+        leak=leak * baseline.amps / baseline.one_sun_amps,
+        knee=knee,
+        drop_sigmas=drop_sigmas,
+        knee_sigmas=knee / trends["knee"].sigma(terms),
+        resistance_sigmas=resistance / trends["resistance"].sigma(terms),
+        leak_sigmas=leak / trends["leak"].sigma(terms),
+        knee_per_drop=knee / max(drop, _LEAST),
+        knee_per_resistance=knee / max(resistance, _LEAST),
+        uneven_loss=uneven_loss,
+        hollow=shape.hollow - baseline.hollow,
+        valley=shape.valley - baseline.valley,
+        corner=corner,
+        corner_per_loss=corner / max(uneven_loss, _LEAST),
+        fall_per_loss=found["step_fall"] / max(uneven_loss, _LEAST),
+        drop_shrink=_cells_missing(drop, sound_drop),
+        knee_shrink=_cells_missing(knee, sound_knee),
+        shrink_sigmas=-drop_sigmas,
+    )
 
 
 def add_light(
     found: "dict[str, float]", baseline: "Baseline", by_sensor: "Deficit", smooth: bool
 ) -> None:
-    found["light_deficit"] = missing = by_sensor.share
-    found["light_sigmas"] = by_sensor.sigmas()
+    missing = by_sensor.share
+    found.update(light_deficit=missing, light_sigmas=by_sensor.sigmas())
     if smooth and missing > 0.05:
         # 1 if the cells still carry the current that the sensor promises; 0 if they are shaded.
         ohmic_drop = baseline.resistance * baseline.one_sun_amps / baseline.amps
-        found["crowding"] = found["drop"] * (1 - missing) / (ohmic_drop * missing)
+        found.update(crowding=found["drop"] * (1 - missing) / (ohmic_drop * missing))
 
 
 def add_voc(found: "dict[str, float]", by_sensor: "Deficit", smooth: bool) -> None:
-    found["voc_deficit"], found["voc_sigmas"] = by_sensor.share, by_sensor.sigmas()
+    found.update(voc_deficit=by_sensor.share, voc_sigmas=by_sensor.sigmas())
     if smooth:
-        found["voc_per_drop"] = (abs(by_sensor.share) + by_sensor.sigma) / max(
-            found["drop"], _LEAST
-        )
+        most = abs(by_sensor.share) + by_sensor.sigma
+        found.update(voc_per_drop=most / max(found["drop"], _LEAST))
 
 
 def add_loss(found: "dict[str, float]", loss: "Loss") -> None:
     """Those of current and voltage are left out where nothing can vouch for them."""
-    found["shape_loss"], found["lasting_sigmas"] = loss.shape, loss.shape / loss.lasting_sigma
+    found.update(shape_loss=loss.shape, lasting_sigmas=loss.shape / loss.lasting_sigma)
     current, voltage = loss.current, loss.voltage
     current_sigmas = current.sigmas()
     if current.sigma:
-        found["current_loss"], found["current_sigmas"] = current.share, current_sigmas
+        found.update(current_loss=current.share, current_sigmas=current_sigmas)
     if not voltage.sigma:
         return
     missing = loss.parts[VOLTAGE] / _POWER_PER_VOLTAGE  # less what a step's weak cells take
-    found["voltage_loss"] = missing
-    found["voltage_sigmas"] = sigmas = missing / voltage.sigma
-    if sigmas <= 0:  # no rule reads the rest then
-        return
-    weakest = max(found["weakest"], _LEAST)
-    found["together_loss"] = current.share + missing
-    found["together_sigmas"] = (current_sigmas + sigmas) / _ROOT_2
-    found["voltage_per_current"] = missing / max(current.share, _LEAST)
-    found["voltage_per_shape"] = missing / max(loss.shape, _LEAST)
-    found["voltage_per_fall"] = missing / weakest
-    found["depth_per_fall"] = found["step_depth"] / weakest
-    found["knee_per_weakest"] = found.get("knee", 0.0) / weakest
-    found["shrink_beyond"] = found.get("drop_shrink", 0.0) - _SHRINK_PER_VOLTAGE * missing
+    sigmas = missing / voltage.sigma
+    found.update(voltage_loss=missing, voltage_sigmas=sigmas)
+    if sigmas > 0:  # else no rule reads these
+        weakest = max(found["weakest"], _LEAST)
+        found.update(
+            together_loss=current.share + missing,
+            together_sigmas=(current_sigmas + sigmas) / _ROOT_2,
+            voltage_per_current=missing / max(current.share, _LEAST),
+            voltage_per_shape=missing / max(loss.shape, _LEAST),
+            voltage_per_fall=missing / weakest,
+            depth_per_fall=found["step_depth"] / weakest,
+            knee_per_weakest=found.get("knee", 0.0) / weakest,
+            shrink_beyond=found.get("drop_shrink", 0.0) - _SHRINK_PER_VOLTAGE * missing,
+        )
 
 
 def _cells_missing(excess: float, sound: float) -> float:

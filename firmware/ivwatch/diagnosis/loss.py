@@ -43,11 +43,12 @@ class Loss:
         self.when_sound = sound_amps, sound_voc
         self.suns = sound_amps / baseline.one_sun_amps
         self.sound_watts = sound = baseline.expected_pmp(sound_amps, sound_voc)
-        at_amps = baseline.expected_pmp(amps, lit_voc) if current.share else sound
-        at_voc = at_amps
-        if voltage.share:
-            warm_voc = max(voc, lit_voc * (1 - _HEAT_SIGMAS * voltage.sigma))
-            at_voc = baseline.expected_pmp(amps, warm_voc) * voc / warm_voc
+        warm_voc = max(voc, lit_voc * (1 - _HEAT_SIGMAS * voltage.sigma))
+        at_warmth = (
+            baseline.expected_pmp(amps, warm_voc) if current.share or voltage.share else sound
+        )
+        at_amps = at_warmth * (1 + _POWER_PER_VOC * (lit_voc / warm_voc - 1))
+        at_amps, at_voc = at_amps if current.share else sound, at_warmth * voc / warm_voc
         self.whole = 1 - watts / sound
         self.shape = (at_voc - watts) / sound  # what neither sensor can be wrong about
         self.parts = [1 - at_amps / sound, (at_amps - at_voc) / sound, 0.0, self.shape, 0.0]

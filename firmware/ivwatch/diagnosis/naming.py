@@ -131,10 +131,8 @@ def _name_the_rest(verdict: "Verdict", loss: "Loss") -> None:
     found, unowned = verdict.indicators, share_out(verdict, loss)
     rest = loss.whole - verdict.fault_loss
     named = len(unowned) < len(loss.parts)
-    found["unexplained"] = rest
-    found["unexplained_sigmas"] = max(
-        rest / loss.sigma, 0.0 if named else loss.shape / loss.shape_sigma
-    )
+    sigmas = max(rest / loss.sigma, 0.0 if named else loss.shape / loss.shape_sigma)
+    found.update(unexplained=rest, unexplained_sigmas=sigmas)
     finding = classify(rules.UNEXPLAINED_LOSS, found)
     finding.cost = rest
     if finding.present:

@@ -73,6 +73,19 @@ def least_squares(columns: "Sequence[Vector]", y: "Vector") -> "list[float] | No
     return solve(lower, [kernels.dot(column, y) for column in columns]) if lower else None
 
 
+def polynomial(x: "Vector", y: "Vector", degree: int) -> "list[float] | None":
+    """Coefficients from the constant up, for `x` within -1 to 1; None if it varies too little."""
+    if kernels.POLYFIT:
+        try:
+            return kernels.to_list(kernels.POLYFIT(x, y, degree))[::-1]
+        except ValueError:
+            return None
+    columns = [kernels.ramp(1.0, 1.0, len(x)), x]
+    while len(columns) <= degree:
+        columns.append(kernels.multiply(columns[-1], x))
+    return least_squares(columns, y)
+
+
 def count_below(rising: "Vector", limit: float) -> int:
     """How many leading values lie below `limit`, by bisection."""
     low, high = 0, len(rising)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     Vector: TypeAlias = Any
 
 NAME = "plain"
+POLYFIT: "Any" = None
 
 
 def vector(values: "Sequence[float]") -> "Vector":

@@ -19,6 +19,7 @@ else:
 
 NAME = "numpy" if sys.implementation.name == "cpython" else "ulab"
 _FLOAT = np.float64 if NAME == "numpy" else np.float
+POLYFIT = np.polyfit if NAME == "ulab" else None  # NumPy's would warn of a poor fit
 _SINGLE = np.zeros(1).itemsize == 4
 
 

@@ -7,17 +7,14 @@ from ivwatch.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Callable, Generator, Iterator
     from typing import Any
 
     from ivwatch.app import App
 
 _WRAP = const((1 << 30) - 1)
 
-
-def now_us() -> int:
-    ticks_us = getattr(time, "ticks_us", None)
-    return ticks_us() if ticks_us else time.perf_counter_ns() // 1000
+now_us: "Callable[[], int]" = getattr(time, "ticks_us", lambda: time.perf_counter_ns() // 1000)
 
 
 def since_us(started_us: int) -> int:

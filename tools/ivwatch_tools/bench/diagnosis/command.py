@@ -6,12 +6,19 @@ from typing import Any
 
 from ivwatch_tools.bench.diagnosis import false_alarms, scaling, score
 from ivwatch_tools.bench.diagnosis.cracks import flagged_cracks
+from ivwatch_tools.bench.diagnosis.degraded import degraded_figures, print_degraded
 from ivwatch_tools.bench.diagnosis.fault_injection import TARGETS
 from ivwatch_tools.bench.diagnosis.measured import DATA_SETS, bright_later_curves
 from ivwatch_tools.bench.diagnosis.trials import LOSSES, plan, run_trials
 from ivwatch_tools.terminal import print_json, print_table, progress_bar, say
 
-_YEARS = ((True, 1), (False, 1), (True, 7), (False, 7))  # sensors, first month
+# sensors, first month, module type (None for the default)
+_YEARS = (
+    *((sensors, month, None) for month in (1, 7) for sensors in (True, False)),
+    (True, 1, "topcon"),
+    (True, 7, "heterojunction"),
+    (True, 7, "thin-film"),
+)
 
 
 def run(arguments: Namespace) -> None:
@@ -22,6 +29,7 @@ def run(arguments: Namespace) -> None:
         trials = run_trials(jobs, bar.update)
     sensed = trials[trials["sensors"]]
     figures: dict[str, Any] = {
+        **degraded_figures(arguments.quick),
         "screened_out": {name: [out, len(kept) + out] for name, (kept, out) in screened.items()},
         "rates": score.rates(trials),
         "pooled": score.rates(trials.assign(group="all")),
@@ -39,6 +47,7 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print_json(figures)
     else:
+        print_degraded(figures)
         _print_rates(figures)
         _print_the_rest(figures)
 
@@ -48,8 +57,10 @@ def _sound_runs(quick: bool) -> list[dict[str, Any]]:
     if not quick:
         with ProcessPoolExecutor() as pool:
             years = pool.map(false_alarms.sound_year, *zip(*_YEARS, strict=True))
-            for (sensors, month), year in zip(_YEARS, years, strict=True):
-                runs.append((f"a simulated year from month {month}", sensors, year))
+            for (sensors, month, module), year in zip(_YEARS, years, strict=True):
+                runs.append(
+                    (f"a simulated {module or 'standard'} year from month {month}", sensors, year)
+                )
     return [
         {"run": name, "sensors": sensors, "alarms": sorted(alarms), "sweeps": sweeps}
         for name, sensors, (alarms, sweeps) in runs

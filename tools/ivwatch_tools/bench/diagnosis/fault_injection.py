@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ivwatch.curve.buffer import Curve
-from ivwatch.diagnosis.verdict import PID, SERIES_RESISTANCE, SHADING
+from ivwatch.diagnosis.verdict import DEGRADATION, PID, SERIES_RESISTANCE, SHADING
 
 LEAST_IRRADIANCE = 550.0
 # fault: (its cost at one sun, the detection wanted)
@@ -27,9 +27,10 @@ class InjectedFault:
     cells: int = 0  # shaded, in each of those substrings
     ohmic_share: float = 0.0  # of the leakage; the rest is second-diode
     reach: float = 1.0  # the share of the string that leaks
+    even: bool = False  # whether polarisation strikes every module alike
 
 
-LARGEST_SIZE = {SHADING: 1.0, SERIES_RESISTANCE: 2.0, PID: 5.0}
+LARGEST_SIZE = {SHADING: 1.0, SERIES_RESISTANCE: 2.0, PID: 5.0, DEGRADATION: 0.8}
 
 
 class ArrayUnderTest(Protocol):

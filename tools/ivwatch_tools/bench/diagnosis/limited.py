@@ -1,5 +1,6 @@
 """The whole firmware held to a share of the array's power, and a joint that then goes bad."""
 
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from ivwatch.diagnosis.verdict import SERIES_RESISTANCE
@@ -10,8 +11,19 @@ from ivwatch_sim.simulation import simulate
 from ivwatch_tools.bench.circuit import size_for_loss
 
 LOSS, SHARE = 0.05, 1 / 3
-_MODULES = 10
-_ONSET_H, _END_H = 72.0, 120.0
+_MODULE_TYPES = ("Canadian_Solar_Inc__CS5A_150M", "topcon", "heterojunction", "thin-film")
+_MODULES = 4
+_COMMISSIONED_H, _ONSET_H, _END_H = 66.0, 72.0, 120.0
+
+
+def limited_figures(quick: bool) -> list[dict[str, Any]]:
+    runs = [
+        (module, sensors, from_h)
+        for module in _MODULE_TYPES[: 1 if quick else None]
+        for sensors, from_h in ((True, 0.0), (False, 0.0), (False, _COMMISSIONED_H))
+    ]
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(joint_under_a_limit, *zip(*runs[: 2 if quick else None], strict=True)))
 
 
 def joint_under_a_limit(

@@ -8,12 +8,12 @@ import numpy as np
 from ivwatch.control.envelope import Envelope
 from ivwatch.control.sweep import sweep
 from ivwatch.curve.buffer import Curve, SweepBuffer
-from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, SHADING
+from ivwatch.diagnosis.verdict import DEGRADATION, SERIES_RESISTANCE, SHADING
 from ivwatch.store.settings import Settings
 from ivwatch_sim.design import Sensors, board_design
 from ivwatch_sim.frames import Frame
 from ivwatch_sim.physics.array import Array, IVTable
-from ivwatch_sim.physics.faults import Pid
+from ivwatch_sim.physics.faults import Pid, Polarisation
 from ivwatch_sim.physics.modules import library, module_type
 from ivwatch_sim.physics.weather import Conditions, Site, Weather, conditions
 from ivwatch_sim.target.board import Noise, VirtualBoard
@@ -88,6 +88,13 @@ class SimulatedArray:
                 whole = injected.cells == self.cells_per_substring
                 halves = slice(None if whole else 1)
                 chains[: injected.substrings, halves, : injected.cells] = 1 - injected.size
+            elif injected.fault == DEGRADATION:
+                Polarisation(
+                    kind="polarisation",
+                    severity=injected.size,
+                    reach=injected.reach,
+                    even=injected.even,
+                ).apply(state, 0.0)
             elif injected.fault == SERIES_RESISTANCE:
                 state.series_ohm[0] = injected.size * self._ohms
             else:

@@ -31,7 +31,7 @@ from ivwatch_tools.bench.diagnosis.simulated import MODULE_TYPES, SimulatedArray
 
 SOUND, BOTH = "sound", "both"
 LOSSES = (0.01, 0.02, 0.03, 0.05, 0.1, 0.2)
-_TUNING_TYPES = 48
+TUNING_TYPES = 48
 _STRING_LENGTHS = (1, 8, 20)
 _CURVES_PER_INJURY = 10
 _MOST_DRAWS = 30
@@ -64,8 +64,8 @@ def plan(quick: bool) -> list[ArrayTrial]:
         if any(loss < UNDAMAGED and record.irradiance == 1000 for record, loss in module.later):
             build = partial(flashed_string, index, _STRING_LENGTHS[index % 3])
             jobs.append(ArrayTrial("ucf-cracks (held out)", True, build, 1 if quick else 6, losses))
-    for index in range(_TUNING_TYPES, _TUNING_TYPES + 8) if quick else range(MODULE_TYPES):
-        held_out = index >= _TUNING_TYPES
+    for index in range(TUNING_TYPES, TUNING_TYPES + 8) if quick else range(MODULE_TYPES):
+        held_out = index >= TUNING_TYPES
         group = f"simulated ({'held out' if held_out else 'tuning'})"
         jobs.append(
             ArrayTrial(group, held_out, partial(SimulatedArray, index), 1 if quick else 3, losses)
