@@ -25,6 +25,7 @@ PID = Classifier(
         ("leakage", "real", 0.0015, 0.0045),
         ("drop_per_loss", "small", 1.0, 0.6),
     ),
+    (("leakage", "plain", 0.002, 0.005), ("shape_loss", "some", 0.0, 0.002)),
 )
 
 DEGRADATION = Classifier(

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _LOST = ("lost_current", "lost_voltage", "lost_ohmic", "lost_leakage", "lost_mismatch")
 _OVERRULED_SCORE = const(0.4)  # below every threshold
+_LEAST_STEP_LOSS = const(0.005)
+_MOST_DROP_PER_LOSS = const(4.0)
 _CLEAR_SIGMAS = const(3.0)
 _DOUBTFUL_LOSS = const(0.03)  # too much to call sound, even where the uncertainty could hold it
 _HIDDEN = "{} hides the signs of series resistance and PID"
@@ -73,9 +75,12 @@ def _name_uneven(verdict: "Verdict", loss: "Loss") -> None:
             findings[fault] = finding
             if fault == MISSING_SUBSTRING:
                 return
-    if _is_degraded_shape(verdict):
+    if _is_degraded(verdict, rules.DEGRADED_STEPS):
         _overrule(findings[SHADING])
         verdict.reason = _HIDDEN.format("uneven degradation")
+    elif loss.shape < _LEAST_STEP_LOSS:
+        _overrule(findings[SHADING])
+        verdict.reason = _HIDDEN.format("a step that costs no power")
 
 
 def _name_smooth(verdict: "Verdict", loss: "Loss") -> None:
@@ -94,23 +99,25 @@ def _name_smooth(verdict: "Verdict", loss: "Loss") -> None:
     verdict.reason = _HIDDEN.format(hidden) if hidden else None
     others = verdict.masked if hidden else findings
     resistor = classify(rules.SERIES_RESISTANCE, found)
-    others[SERIES_RESISTANCE] = _if_it_matters(resistor, LOSS_PER_DROP * found["drop"], loss)
+    # The steep part is the finer measure, but power must have gone too.
+    ohmic_loss = min(LOSS_PER_DROP * found["drop"], _MOST_DROP_PER_LOSS * loss.shape)
+    others[SERIES_RESISTANCE] = _if_it_matters(resistor, ohmic_loss, loss)
     others[PID] = _if_it_matters(classify(rules.PID, found), loss.shape, loss)
     gone = rules.VOLTAGE_GONE.holds(found)
     missing = classify(rules.VOLTAGE_GONE if gone else rules.MISSING_SUBSTRING, found)
     others[MISSING_SUBSTRING] = missing
-    if not (hidden or resistor.present or gone) and _is_degraded_shape(verdict):
+    if not (hidden or resistor.present or gone) and _is_degraded(verdict, rules.DEGRADED_SHAPE):
         _overrule(others[PID])
         degraded = True
     if degraded and not gone:
         _overrule(missing)
 
 
-def _is_degraded_shape(verdict: "Verdict") -> bool:
-    score = rules.DEGRADED_SHAPE.evaluate(verdict.indicators)[0]
-    if score > rules.DEGRADED_SHAPE.threshold:
+def _is_degraded(verdict: "Verdict", classifier: "Classifier") -> bool:
+    score = classifier.evaluate(verdict.indicators)[0]
+    if score > classifier.threshold:
         verdict.findings[DEGRADATION] = Finding(True, score, ["voltage_loss"])
-    return score > rules.DEGRADED_SHAPE.threshold
+    return score > classifier.threshold
 
 
 def _overrule(finding: Finding) -> None:

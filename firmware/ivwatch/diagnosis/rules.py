@@ -30,7 +30,7 @@ UNEVEN_LIGHT = Classifier(
     # Thin shade on most of a string lowers Isc itself, so little loss shows. But only shade
     # makes the knee sharper than it was.
     (
-        ("hollow", "plain", 0.0005, 0.004),
+        ("hollow", "plain", 0.001, 0.0055),
         ("step_sigmas", "some", 1.0, 3.5),
         ("step_fall", "some", 0.0, 0.014),
         ("knee", "sharp", 0.0, -0.0035),
@@ -38,18 +38,18 @@ UNEVEN_LIGHT = Classifier(
     (
         ("corner", "sharp", 0.002, 0.02),
         ("uneven_loss", "real", 0.002, 0.022),
-        ("corner_per_loss", "enough", 0.12, 0.42),
+        ("corner_per_loss", "enough", 0.2, 0.55),
     ),
     (
         ("valley", "deep", 0.0, 0.16),
-        ("uneven_loss", "real", 0.002, 0.022),
+        ("uneven_loss", "some", 0.006, 0.026),
         ("fall_per_loss", "enough", 0.2, 1.0),
     ),
 )
 
 EVEN_SHADE = Classifier(
     0.43,
-    (("light_deficit", "large", 0.02, 0.11), ("light_sigmas", "clear", 2.0, 8.0)),
+    (("light_deficit", "large", 0.02, 0.11), ("light_sigmas", "clear", 3.0, 8.0)),
 )
 
 SERIES_RESISTANCE = Classifier(
@@ -160,30 +160,34 @@ DEGRADATION = Classifier(
     ),
 )
 
-# Cells that lose Voc make steps and round knees too. These rules take such a curve from shading
-# and from PID, which would have cost far less of Voc.
-DEGRADED_SHAPE = Classifier(
+# Modules that lose Voc and current unequally make steps too. These rules take such a curve from
+# shading, which would have cost far less of Voc.
+DEGRADED_STEPS = Classifier(
     0.5,
-    # Modules that degrade by degrees along the string make a ramp; shade makes a step.
+    (("voltage_sigmas", "clear", 1.5, 4.5), ("voltage_per_fall", "large", 0.04, 0.16)),
+    # A loss that is graded along the string makes a ramp, where shade makes a step.
     (
-        ("shape_loss", "real", 0.005, 0.015),
         ("voltage_sigmas", "some", 0.5, 3.0),
         ("voltage_per_fall", "large", 0.04, 0.16),
         ("depth_per_fall", "small", 0.15, 0.05),
-        ("knee_per_weakest", "sharp", 0.0, -0.02),
     ),
     (
-        ("shape_loss", "real", 0.005, 0.015),
         ("voltage_sigmas", "slight", 0.0, 2.0),
         ("voltage_per_fall", "large", 0.04, 0.16),
         ("depth_per_fall", "tiny", 0.1, 0.04),
         ("knee_per_weakest", "sharp", 0.0, -0.02),
     ),
+)
+
+# The same on a curve without a step, which these rules take from PID.
+DEGRADED_SHAPE = Classifier(
+    0.5,
+    # The ramp ends in a sharper knee than the array had, which no leakage gives.
     (
+        ("knee_per_weakest", "sharp", 0.0, -0.02),
         ("shape_loss", "real", 0.005, 0.015),
-        ("voltage_sigmas", "clear", 2.0, 5.0),
+        ("voltage_sigmas", "slight", 0.0, 2.0),
         ("voltage_per_fall", "large", 0.04, 0.16),
-        ("step_depth", "some", 0.002, 0.005),
     ),
     # Recombination in every cell, with no sign of a shunt.
     (
