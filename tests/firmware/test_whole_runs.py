@@ -36,6 +36,21 @@ def test_without_sensors_a_dirty_input_lags_its_sibling():
     assert standing(result) == [set(), {"lagging"}]
 
 
+def test_without_sensors_a_sibling_shows_polarisation():
+    fault = {"kind": "polarisation", "even": True, "severity": 0.08, "start_h": 30.0, "input": 2}
+    result = simulate(scenario(end_h=48.0, array={"inputs": 2}, fault=[fault]))
+    assert [alarms - {"lagging"} for alarms in standing(result)] == [set(), {"degradation"}]
+    last = [v for v in result.verdicts if v["input"] == 2 and v["enabled"]][-1]
+    assert last["loss_basis"] == {"current": "siblings", "voltage": "siblings"}
+    assert last["power_loss_pct"] == pytest.approx(8.4, abs=1)
+
+
+def test_a_corroding_joint_raises_each_alarm_once():
+    result = simulate(load("corroded-roof"))
+    events = [(e.kind, e.detail) for e in result.events if e.kind in ("alarm", "cleared")]
+    assert sorted(events) == [("alarm", k) for k in ("lagging", "power_loss", "series_resistance")]
+
+
 def test_a_lone_string_with_no_sensor_is_open_after_a_dark_day_and_clears_when_mended():
     fault = {"kind": "open_string", "start_h": 12.0, "end_h": 56.0}
     result = simulate(scenario(end_h=64.0, fault=[fault]))
@@ -54,6 +69,6 @@ def test_a_sound_year_raises_no_alarm():
 
 
 @pytest.mark.parametrize("sensors", [True, False])
-def test_a_measured_month_raises_no_series_resistance_or_pid_alarm(data, sensors):
+def test_a_measured_month_raises_no_alarm(data, sensors):
     alarms, compared = replayed_month(sensors)
-    assert alarms <= {"shading"} and compared > 400
+    assert alarms == set() and compared > 400

@@ -27,6 +27,14 @@ def points(g=1000.0, t=45.0, count=100, **faults):
     return v, pvlib.pvsystem.i_from_v(v, *parameters)
 
 
+def degraded_points(current, voltage, g=1000.0, t=45.0, **faults):
+    """Cells that have lost about these shares of their photocurrent and of their Voc."""
+    light, dark, series, leak, diode = diode_parameters(g, t, **faults)
+    parameters = light * (1 - current), dark * (light / dark) ** voltage, series, leak, diode
+    v = np.linspace(0, pvlib.pvsystem.v_from_i(0.0, *parameters), 150)
+    return v, pvlib.pvsystem.i_from_v(v, *parameters)
+
+
 def shaded_points(g=1000.0, t=45.0, share=1 / 3, light=0.5, count=100):
     """`share` of the module gets `light` of the sun, behind a bypass diode."""
     bright, dim = diode_parameters(g, t), diode_parameters(g * light, t)

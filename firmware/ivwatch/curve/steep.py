@@ -21,6 +21,7 @@ _FEWEST_POINTS = const(16)
 # Of the highest current: below it an ammeter's offset and a masked cell's tail lie.
 _LOWEST = const(0.1)
 _HIGHEST = const(0.6)  # of the photocurrent: above it a parabola no longer fits
+_LEAST_NOISE = const(0.002)  # of the diode voltage: a parabola misses the true curve by this much
 _MOST_MISFIT = const(3.0)  # times the noise
 
 
@@ -69,7 +70,9 @@ def _fit(
     jumps = kernels.subtract(rest[1:], rest[:-1])
     scatter = math.sqrt(kernels.dot(rest, rest) / len(rest))
     noise = max(
-        math.sqrt(kernels.dot(jumps, jumps) / len(rest) / 2), volts_error / 2, 1e-4 * diode_volts
+        math.sqrt(kernels.dot(jumps, jumps) / len(rest) / 2),
+        volts_error / 2,
+        _LEAST_NOISE * diode_volts,
     )
 
     # Over even points from -1 to 1, the square's coefficient errs by 3.4 times the mean's error.

@@ -24,6 +24,17 @@ def test_a_seeded_part_of_the_benchmark_meets_the_table(ivwatch, data, tmp_path)
     for counts in figures["cracks"].values():
         assert counts["damaged_flagged"] >= 0.9 * counts["damaged"] > 200
         assert counts["undamaged_flagged"] == 0 < counts["undamaged"]
+    for group in figures["aged"].values():
+        assert group["degraded"] and group["median_error_points"] <= 1
+        assert group["without_a_finding"] == 0 and group["polarised_named"] == group["polarised"]
+        assert group["unchanged_with_a_finding"] <= 0.05 * group["unchanged"]
+    # The target is 95 % from a loss of 5 % on. At 5 % itself, the sensors' noise allows less.
+    for shares in (figures["polarised"][kind] for kind in ("even", "graded")):
+        assert shares["0.05"] >= 0.6 and min(shares[k] for k in ("0.12", "0.2")) >= 0.9
+    for run in figures["small_faults"]:
+        assert run["other_alarms"] == [] and (run["fault"] is None or run["clear_days"] <= 5), run
+    for run in figures["limited"]:
+        assert 0 < run["hours_to_alarm"] < 48 and run["other_alarms"] == [], run
     assert (tmp_path / "roc.png").read_bytes().startswith(b"\x89PNG")
 
 
