@@ -59,7 +59,7 @@ class Loss:
 
     def split_shape(self, ohmic_watts: float, uneven: bool) -> None:
         """What the added resistance does not take is mismatch on an uneven curve, else leakage."""
-        ohmic = min(ohmic_watts / self.sound_watts, max(self.shape, 0.0))
+        ohmic = sorted([0.0, ohmic_watts / self.sound_watts, self.shape])[1]
         rest = self.shape - ohmic
         self.parts[OHMIC], self.parts[LEAKAGE] = ohmic, 0.0 if uneven else rest
         self.parts[MISMATCH] += rest if uneven else 0.0

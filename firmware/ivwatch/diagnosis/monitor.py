@@ -1,14 +1,11 @@
 """One input's diagnosis over time: commissioning, each sweep's verdict, and the alarms."""
 
 from ivwatch.const import const
-from ivwatch.diagnosis import patterns
 from ivwatch.diagnosis.alarms import (
-    DAMAGE,
     FIXED_STEP,
     POWER_LOSS,
     SENSOR_FAULT,
     SHADOW,
-    SOILING,
     SWEEPS_TO_LATCH,
     Alarms,
 )
@@ -21,15 +18,12 @@ from ivwatch.diagnosis.limited import SteepReference, judge_limited
 from ivwatch.diagnosis.recurrence import Recurrence
 from ivwatch.diagnosis.screening import plausible_sensors
 from ivwatch.diagnosis.verdict import (
-    DEGRADATION,
-    MISSING_SUBSTRING,
     OPEN_STRING,
-    PID,
     SERIES_RESISTANCE,
     SHADING,
-    UNEXPLAINED,
     YES,
 )
+from ivwatch.diagnosis.voting import DEAD_INPUT, Voting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,13 +34,9 @@ if TYPE_CHECKING:
     from ivwatch.curve.steep import SteepPart
     from ivwatch.diagnosis.baseline import Baseline
     from ivwatch.diagnosis.references import Deficit
-    from ivwatch.diagnosis.verdict import Finding, Verdict
+    from ivwatch.diagnosis.verdict import Verdict
 
 _SWEEPS_TO_OUTGROW = const(6)
-_SWEEPS_TO_HEED_FAINT = const(12)
-_CAN_LINGER = (SERIES_RESISTANCE, PID, DEGRADATION, UNEXPLAINED)
-_LEAST_LINGERING_PCT = const(0.35)
-_SIZE_RATE = const(0.2)
 
 
 class Monitor:
@@ -74,7 +64,8 @@ class Monitor:
         self.early = EarlyWarning()
         self.steep = SteepReference()
         self.limited = False  # whether a limit has held the sweeps back since the last whole one
-        self._outshone = self._faint = 0
+        self._voting = Voting(self.alarms, self._steps, self._dirt)
+        self._outshone = 0
 
     @property
     def stored_baseline(self) -> "dict[str, Any] | None":
@@ -98,11 +89,11 @@ class Monitor:
             self.limited = curve.limited
         if verdict.enabled:
             yield
-            self._vote(verdict, curve.second_of_day)
+            self._voting.vote(verdict, curve.second_of_day, self.early)
         if verdict.loss and curve.second_of_day is not None:
             confirmed = yield from self.early.hear(verdict, curve.second_of_day, curve.day)
             for fault, size in confirmed.items():
-                if self._is_news(fault):
+                if self._voting.is_news(fault):
                     self.alarms.confirm(fault, size)
         return verdict
 
@@ -149,11 +140,10 @@ class Monitor:
     def saw_no_voltage(self) -> None:
         """The input is dead although there is daylight. One that never worked is just unused."""
         if self.has_worked:
-            self.alarms.vote(OPEN_STRING, True, {"missing_pct": 100.0, "power_loss_pct": 100.0})
+            self.alarms.vote(OPEN_STRING, True, dict(DEAD_INPUT))
 
     def rules_out_pid(self) -> bool:
-        """Cracks round the knee as PID does. A dark curve tells them apart."""
-        return DAMAGE in self.alarms.active and self.alarms.causes[DAMAGE] != PID
+        return self._voting.rules_out_pid()
 
     def _follow_the_sun(self, baseline: "Baseline", amps: float) -> None:
         """Without a sensor, one sun is judged by the brightest sweeps: brighter ones raise it."""
@@ -174,66 +164,3 @@ class Monitor:
         elif self.baseline and "light" not in self.baseline.trends:
             # The whole sweeps were the dim ones.
             self.baseline.one_sun_amps = max(self.baseline.one_sun_amps, self.steep.one_sun_amps)
-
-    def _vote(self, verdict: "Verdict", second_of_day: "int | None") -> None:
-        alarms = self.alarms
-        findings = dict(verdict.findings)
-        if self._is_passing_mismatch(verdict):
-            del findings[SHADING]
-        if second_of_day is not None and SHADING in findings:
-            patterns.name_step(alarms, self._steps, verdict, second_of_day)
-            patterns.name_soiling(alarms, self._dirt, verdict, second_of_day)
-        if patterns.is_known_dirt(alarms, verdict):
-            # Even dirt leaves the shape alone, so it must not blind the other alarms for months.
-            findings.update(verdict.masked)
-            for explained in (SHADING, OPEN_STRING, UNEXPLAINED):
-                findings.pop(explained, None)
-                alarms.vote(explained, False)
-        if self.rules_out_pid():
-            findings.pop(PID, None)
-        if UNEXPLAINED not in alarms.active:
-            findings.pop(UNEXPLAINED, None)
-        for fault, finding in findings.items():
-            self._count(fault, finding, verdict)
-        if OPEN_STRING not in findings and "light_deficit" not in verdict.indicators:
-            alarms.vote(OPEN_STRING, False)  # there is a curve, so the input is not dead
-
-    def _is_passing_mismatch(self, verdict: "Verdict") -> bool:
-        """Signs too faint to be a step count only once most sweeps show them: weak cells stay."""
-        shading = verdict.findings.get(SHADING)
-        faint = bool(shading and shading.present and verdict.stepped)
-        faint = faint and "step_depth" not in verdict.findings[SHADING].evidence
-        self._faint = min(max(self._faint + (1 if faint else -1), 0), 2 * _SWEEPS_TO_HEED_FAINT)
-        return faint and self._faint < _SWEEPS_TO_HEED_FAINT
-
-    def _count(self, fault: str, finding: "Finding", verdict: "Verdict") -> None:
-        """An alarm's size is a running mean, with its loss at one sun, so it does not swing."""
-        alarms, before = self.alarms, self.alarms.active.get(fault)
-        if not (finding.present or alarms.votes.get(fault)):
-            return
-        size = dict(finding.size if finding.present or before is None else before)
-        size.pop("one_sun_loss_pct", None)
-        if finding.cost:
-            size["power_loss_pct"] = 100 * finding.cost
-        if fault == SERIES_RESISTANCE and not (finding.present or PID in alarms.active):
-            size["added_ohms"] = verdict.indicators.get("drop_ohms", size.get("added_ohms", 0.0))
-        lingers = False
-        if before and fault in _CAN_LINGER:
-            # One sweep may be too unsure to name a small fault, and still show that it is there.
-            least_pct = max(before.get("power_loss_pct", 0.0) / 3, _LEAST_LINGERING_PCT)
-            lingers = not finding.present and 100 * finding.cost > least_pct
-            for key in size:
-                size[key] += (1 - _SIZE_RATE) * (before.get(key, size[key]) - size[key])
-        if lingers and verdict.loss:
-            verdict.fault_loss += finding.cost
-        alarms.vote(fault, finding.present or lingers, size)
-        if before is not None and fault not in alarms.active:
-            self.early.forget(fault)
-
-    def _is_news(self, fault: str) -> bool:
-        """The pooled rules are coarser than a sweep's, so they never rename a loss that has one."""
-        rivals = [fault, MISSING_SUBSTRING, OPEN_STRING, DEGRADATION]
-        rivals += [] if fault == DEGRADATION else [SERIES_RESISTANCE, PID]
-        rivals += [SOILING, SENSOR_FAULT] if fault == UNEXPLAINED else []
-        named = any(rival in self.alarms.active for rival in rivals)
-        return not (named or (fault == PID and self.rules_out_pid()))

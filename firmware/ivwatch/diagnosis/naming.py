@@ -36,14 +36,14 @@ def classify(classifier: "Classifier", found: "dict[str, float]") -> Finding:
     return Finding(present, score, classifier.evidence(rule) if present else [])
 
 
-def uneven_light(found: "dict[str, float]", loss: "Loss | None") -> Finding:
+def look_for_uneven_light(verdict: "Verdict") -> None:
     """A step; against a baseline also a fainter sign of one, but either must then cost power."""
+    found, loss = verdict.indicators, verdict.loss
     finding = classify(rules.UNEVEN_LIGHT, found)
-    if loss is None:
-        return finding
-    # A faint sign must answer for more than a resistor explains.
-    plain = "step_depth" in finding.evidence or "uneven_loss" not in found
-    return _if_it_matters(finding, loss.shape if plain else found["uneven_loss"], loss)
+    if loss:  # a faint sign must answer for more than a resistor explains
+        plain = "step_depth" in finding.evidence
+        _if_it_matters(finding, loss.shape if plain else found["uneven_loss"], loss)
+    verdict.findings[SHADING], verdict.stepped = finding, finding.present
 
 
 def name_faults(verdict: "Verdict", whole: bool) -> None:

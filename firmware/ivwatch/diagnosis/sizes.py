@@ -39,7 +39,7 @@ def measure(verdict: "Verdict", steps: "Steps") -> None:
                 ohms = found["drop_ohms" if alone else "added_ohms"]
                 size.update({"added_ohms": ohms} if ohms > 0 else {})
             elif fault == MISSING_SUBSTRING and loss:
-                size["missing_pct"] = 100 * loss.voltage.share
+                size["missing_pct"] = 100 * (loss.voltage.share or found["drop_shrink"])
             elif fault == OPEN_STRING:
                 size["missing_pct"] = 100 * found["light_deficit"]
 

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 _MINUTE_MS = const(60_000)
 _TICKS_MASK = const((1 << 30) - 1)
-_READS = const(14)  # the whole map
+_FIRST_REGISTER = const(40_000)
+_REFUSAL_BYTES = const(5)
+_NO_SUCH_REGISTER = const(2)
 _REGISTERS = const(125)
 
 
@@ -27,6 +29,7 @@ class Soak:
         self._ticks_ms = _TICKS_MASK - 700 * _MINUTE_MS  # the first wrap falls near the first noon
         self._days = self._wraps = 0
         self._meter = Meter()
+        self._address = _FIRST_REGISTER
 
     def advance(self) -> "dict[str, Any]":
         """One day. Each fourth has shade in the morning, and each ninth a bad joint from noon."""
@@ -41,7 +44,7 @@ class Soak:
                 module.shine(suns, 12 + day % 7 + 28 * suns)
                 module.wire(joint * SERIES_OHM, SHUNT_OHM, day % 4 == 0 and 500 < minute < 640)
             logged = events.count
-            unanswered += not self._poll(40_000 + minute % _READS * _REGISTERS)
+            unanswered += not self._poll()
             problems += [e[4] for e in events.since(logged) if e[3] in ("error", "fault")]
         gc.collect()
         longest_us, self._meter.longest_us = self._meter.longest_us, 0
@@ -54,13 +57,16 @@ class Soak:
             "events": events.count,
         }
 
-    def _poll(self, address: int) -> bool:
+    def _poll(self) -> bool:
+        """Read the next part of the map, and start again at its end."""
         from ivwatch.comms.rtu import crc16
 
-        wire, request = self._board.bus_port, struct.pack(">BBHH", 1, 3, address, _REGISTERS)
+        wire, request = self._board.bus_port, struct.pack(">BBHH", 1, 3, self._address, _REGISTERS)
         wire.request, wire.reply = request + struct.pack("<H", crc16(request)), b""
         self._run(_MINUTE_MS)
-        return len(wire.reply) == 5 + 2 * _REGISTERS and not crc16(wire.reply)
+        ended = len(wire.reply) == _REFUSAL_BYTES and wire.reply[2] == _NO_SUCH_REGISTER
+        self._address = _FIRST_REGISTER if ended else self._address + _REGISTERS
+        return (ended or len(wire.reply) == 5 + 2 * _REGISTERS) and not crc16(wire.reply)
 
     def _run(self, duration_ms: int) -> None:
         while duration_ms > 0:

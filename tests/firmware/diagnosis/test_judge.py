@@ -167,6 +167,9 @@ def test_missing_cells_are_told_from_heat(monitor, cells, sensors):
     assert named(verdict) == {"missing_substring"}
     missing = verdict.findings["missing_substring"].size["missing_pct"]
     assert missing == pytest.approx(100 * (1 - cells / 60), rel=0.25)
+    lost = verdict.findings["missing_substring"].size["power_loss_pct"]
+    assert lost == pytest.approx(100 * (1 - cells / 60), rel=0.25)
+    assert verdict.as_dict()["loss_parts_pct"]["voltage"] == pytest.approx(lost, rel=0.25)
 
 
 def test_a_temperature_sensor_that_fell_off_is_no_missing_substring(monitor):

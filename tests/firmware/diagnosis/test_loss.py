@@ -62,7 +62,7 @@ def test_the_whole_loss_is_right_and_its_parts_add_up(monitor, g, t, current, vo
 )
 def test_each_cause_falls_to_its_own_part(monitor, part, faulty):
     parts = verdict_of(curve(faulty, 1000, 45), monitor).as_dict()["loss_parts_pct"]
-    assert parts[part] == pytest.approx(true_loss(faulty), rel=0.16)
+    assert 0.8 < parts[part] / true_loss(faulty) < 1.05  # a shunt takes some Voc too
 
 
 def test_a_step_hides_neither_lost_voltage_nor_a_bad_joint(monitor):
