@@ -1,6 +1,8 @@
 """What the firmware needs from a board. The board is passed in; nothing here touches `machine`."""
 
-TYPE_CHECKING = False
+from ivwatch.const import const
+
+TYPE_CHECKING = const(False)  # so that the compiler leaves the protocols out
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Protocol

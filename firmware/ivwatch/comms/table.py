@@ -39,7 +39,7 @@ ALARMS = (
     "unexplained_loss",
 )
 BASES = ("shape", "sensor", "siblings")
-BLIND_SPOTS = ("limit", "low_limit", "learning")
+BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage")
 MODES = ("undefined", "none", "optical", "circuit", "cracks", "pid")
 EVENT_KINDS = (
     "other",

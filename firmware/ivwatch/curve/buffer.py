@@ -12,6 +12,8 @@ SWEEP_POINTS, EXPECTED_POINTS, DARK_POINTS = 128, 16, 80
 class Curve:
     """Volts and amperes in any order, generated current positive."""
 
+    from_tracer = True  # whose habits a board's own sweep does not have
+
     def __init__(
         self,
         v: "Sequence[float]",
@@ -38,6 +40,8 @@ class Curve:
 
 class SweepBuffer(Curve):
     """A curve whose storage is allocated once and filled by each sweep."""
+
+    from_tracer = False
 
     def __init__(self) -> None:
         self._v = array("f", bytes(4 * SWEEP_POINTS))

@@ -55,7 +55,8 @@ def judge(
     steps = Steps(*points)
     if screening.spoiled(verdict, curve, steps, noise):
         return verdict
-    trace, steps = screening.without_tracer_tail(verdict, trace, steps)
+    if curve.from_tracer:
+        trace, steps = screening.without_tracer_tail(verdict, trace, steps)
     if verdict.reason:
         return verdict
     verdict.enabled = True

@@ -1,7 +1,6 @@
 """Whether a sweep can be judged at all: its light, its noise, and the instrument's artefacts."""
 
 from ivwatch.const import const
-from ivwatch.curve import tail
 from ivwatch.curve.steps import Steps, even_points
 
 TYPE_CHECKING = False
@@ -57,6 +56,8 @@ def spoiled(verdict: "Verdict", curve: "Curve", steps: Steps, noise: float) -> b
 
 def without_tracer_tail(verdict: "Verdict", trace: "Trace", steps: Steps) -> "tuple[Trace, Steps]":
     """Leaves a reason in the verdict where a tail and a notch cannot be told apart."""
+    from ivwatch.curve import tail  # which no board needs
+
     if steps.depth < _LEAST_TAIL or not tail.is_near_voc(steps):
         return trace, steps
     mended = tail.without_tail(trace, steps)
