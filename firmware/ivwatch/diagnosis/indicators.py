@@ -23,6 +23,7 @@ _POWER_PER_VOLTAGE = const(1.15)
 # Cells that lose Voc are not the warmer for it, so they seem fewer.
 _SHRINK_PER_VOLTAGE = const(0.5)
 _LEAST = const(0.001)  # of what a ratio divides by
+_PLAIN_STEP = const(0.005)
 _ROOT_2 = const(1.414)
 
 
@@ -106,7 +107,9 @@ def add_loss(found: "dict[str, float]", loss: "Loss") -> None:
     sigmas = missing / voltage.sigma
     found.update(voltage_loss=missing, voltage_sigmas=sigmas)
     if sigmas > 0:  # else no rule reads these
-        weakest = max(found["weakest"], _LEAST)
+        # A masked cell's step lies beyond the knee.
+        step = found["step_fall"] if found["step_depth"] > _PLAIN_STEP else 0.0
+        weakest = max(found["weakest"], step, _LEAST)
         found.update(
             together_loss=current.share + missing,
             together_sigmas=(current_sigmas + sigmas) / _ROOT_2,

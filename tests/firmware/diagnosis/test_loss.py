@@ -65,6 +65,13 @@ def test_each_cause_falls_to_its_own_part(monitor, part, faulty):
     assert 0.8 < parts[part] / true_loss(faulty) < 1.05  # a shunt takes some Voc too
 
 
+@pytest.mark.parametrize("share", [0.04, 0.12])
+def test_masked_cells_that_take_some_voc_are_shade_and_not_degradation(monitor, share):
+    masked = shaded_points(share=share, light=0.03, count=300)
+    verdict = verdict_of(curve((0.975 * masked[0], masked[1]), 1000, 45), monitor)
+    assert verdict.state("shading") == "yes" and verdict.state("degradation") != "yes"
+
+
 def test_a_step_hides_neither_lost_voltage_nor_a_bad_joint(monitor):
     v, i = shaded_points(light=0.8, count=300)
     short = verdict_of(curve((0.75 * v, i), 1000, 45), monitor)
