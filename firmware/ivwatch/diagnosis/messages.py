@@ -15,14 +15,15 @@ _SYMPTOMS = ("unexplained_loss", "power_loss", "lagging")
 _EXPLAINS = {
     "shadow": ("shading",),
     "fixed_step": ("shading",),
-    "optical": ("soiling",),
+    "soiling": ("shading",),
+    "optical": ("soiling", "shading"),
     "circuit": ("series_resistance",),
     "cracks": ("fixed_step", "shading", "pid"),
     "pid": ("pid",),
 }
 # Their loss is that of one moment, or of all of a day's light.
 _NOT_AT_ONE_SUN = ("shading", "shadow", "power_loss", "lagging", "damage")
-_AS_EVIDENCE = {"shading": "a step in the curve"}
+_AS_EVIDENCE = {"shading": "cells that lack current"}
 _CANNOT_JUDGE = {
     "limit": "A limit holds the power down, so only series resistance can be judged.",
     "low_limit": "A limit holds the power too low for a sweep, so nothing can be judged.",
