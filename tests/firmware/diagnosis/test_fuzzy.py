@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,8 @@ def test_every_rule_reads_indicators_that_the_firmware_gives():
     folder = Path(rules.__file__).parent
     source = "".join(p.read_text() for p in folder.glob("*.py") if "rules" not in p.name)
     read = {term[0] for each in CLASSIFIERS.values() for rule in each.rules for term in rule}
-    assert len(read) > 30 and {name for name in read if f'"{name}"' not in source} == set()
+    given = set(re.findall(r'(\w+)["=]', source))
+    assert len(read) > 30 and read - given == set()
 
 
 def test_a_term_that_only_rules_something_out_is_no_evidence():
