@@ -13,6 +13,7 @@ _FAIR_SUN_HOURS = const(0.5)
 _OUTAGE_IRRADIANCE = const(100.0)
 _SENSOR_SHADED_S = const(2400)
 _VOC_DISAGREES = const(0.03)  # about 10 K
+_RUINED_DAY = const(0.15)
 
 
 class Day:
@@ -99,6 +100,10 @@ class Day:
 
     def loss(self) -> float:
         return 1 - self.measured_wh / self.expected_wh if self.expected_wh > 0 else 0.0
+
+    def shows_trend(self) -> bool:
+        """A fair day that snow or an outage did not ruin."""
+        return self.fair and self.loss() < _RUINED_DAY
 
     def bright_loss(self) -> float:
         """Dim hours carry the sensor's errors of angle and spectrum, so they count for less."""

@@ -18,7 +18,6 @@ _MOST_REFINEMENT = const(0.015)
 _LEAST_STEP_LOSS = const(0.005)  # a step down from above the model is no loss
 _BAD_DAY = const(0.08)
 _BAD_DIM_DAY = const(0.2)
-_RUINED_DAY = const(0.15)
 _OUTAGE_S = const(3600)
 _LEAST_SUN_HOURS = const(0.2)
 _BEYOND_MARGIN = const(0.005)
@@ -71,7 +70,7 @@ class LossMonitor:
         if day.sun_hours < _LEAST_SUN_HOURS and not bad:
             return  # too dark to say anything
         self.bad_day = bad
-        if day.fair and day.loss() < _RUINED_DAY and not rough:
+        if day.shows_trend() and not rough:
             self._follow(day, model_error, age_days)
         if self.alarm():
             self.lost_wh += max(int(day.lost_wh() + 0.5), 0)

@@ -27,7 +27,6 @@ _GOOD_SAMPLES = const(24)
 _ROUGH_ERROR = const(0.15)
 _ROUGH_SAMPLES = const(8)
 _LIGHT_JUMP = const(0.35)  # between samples a quarter of an hour or less apart
-_RUINED_DAY = const(0.15)
 _POWER_PER_VOC = const(1.3)
 _ISC_PER_KELVIN = const(0.0004)
 _COEFFICIENT_DOUBT = const(0.0003)
@@ -167,7 +166,7 @@ class PowerModel:
             self.sensor_fault = _DRIFT
         if loss.latched or self.sensor_fault:
             self.history.troubled = True
-        if not rough and today.fair and today.loss() < _RUINED_DAY:
+        if not rough and today.shows_trend():
             self.history.add("energy", (1 - today.bright_loss()) * self._season(), today.sun_hours)
         today.expected_wh *= loss.refinement() if loss.latched else refinement
 
