@@ -1,8 +1,6 @@
 """The diagnosis of one sweep: screen it, work out its loss, and only then name the fault."""
 
 from ivwatch.const import const
-from ivwatch.curve.condition import UnusableCurve, condition
-from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.shape import measure_shape
 from ivwatch.curve.steps import Steps, even_points
 from ivwatch.diagnosis import indicators, naming, screening, sizes
@@ -36,13 +34,10 @@ def judge(
     `siblings` is what the other inputs say is missing of its current and of its Voc.
     """
     verdict = Verdict()
-    try:
-        trace = yield from condition(curve)
-        yield
-        verdict.parameters = measured = Parameters(trace)
-    except UnusableCurve as problem:
-        verdict.reason = str(problem)
+    usable = yield from screening.read_curve(verdict, curve)
+    if usable is None:
         return verdict
+    trace, measured = usable
     irradiance, temperature = screening.plausible_sensors(curve)
     verdict.irradiance, verdict.irradiance_measured = irradiance, irradiance is not None
     if screening.too_dim(verdict, curve, measured.isc or trace.amps, baseline):

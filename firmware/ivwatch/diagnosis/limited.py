@@ -3,15 +3,13 @@
 import math
 
 from ivwatch.const import const
-from ivwatch.curve.condition import UnusableCurve, condition
-from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.steep import measure_steep
 from ivwatch.diagnosis.baseline import RESISTANCE_PER_WARMTH
 from ivwatch.diagnosis.commissioning import CLEAR_NOON_SUNS
 from ivwatch.diagnosis.indicators import LOSS_PER_DROP
 from ivwatch.diagnosis.naming import classify
 from ivwatch.diagnosis.rules import RESISTANCE_UNDER_A_LIMIT
-from ivwatch.diagnosis.screening import plausible_sensors
+from ivwatch.diagnosis.screening import plausible_sensors, read_curve
 from ivwatch.diagnosis.verdict import SERIES_RESISTANCE, Verdict
 
 TYPE_CHECKING = False
@@ -71,13 +69,10 @@ def judge_limited(
     curve: "Curve", baseline: "Baseline | None", reference: SteepReference
 ) -> "Generator[None, None, Verdict]":
     verdict = Verdict()
-    try:
-        trace = yield from condition(curve)
-        yield
-        verdict.parameters = measured = Parameters(trace)
-    except UnusableCurve as problem:
-        verdict.reason = str(problem)
+    usable = yield from read_curve(verdict, curve)
+    if usable is None:
         return verdict
+    trace, measured = usable
     measured.isc = measured.imp = measured.vmp = measured.pmp = measured.ff = None
     verdict.irradiance = plausible_sensors(curve)[0]
     verdict.irradiance_measured = verdict.irradiance is not None

@@ -1,10 +1,14 @@
 """Whether a sweep can be judged at all: its light, its noise, and the instrument's artefacts."""
 
 from ivwatch.const import const
+from ivwatch.curve.condition import UnusableCurve, condition
+from ivwatch.curve.parameters import Parameters
 from ivwatch.curve.steps import Steps, even_points
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from ivwatch.curve.buffer import Curve
     from ivwatch.curve.condition import Trace
     from ivwatch.diagnosis.baseline import Baseline
@@ -17,6 +21,20 @@ _MOST_DRIFT = const(0.01)  # of the light, across a sweep
 _MOST_RISE = const(0.015)  # of Isc, with rising voltage
 _MOST_NOISE = const(0.02)
 _LEAST_TAIL = const(0.003)  # deep
+
+
+def read_curve(
+    verdict: "Verdict", curve: "Curve"
+) -> "Generator[None, None, tuple[Trace, Parameters] | None]":
+    """The conditioned curve and its parameters, or None with the reason in the verdict."""
+    try:
+        trace = yield from condition(curve)
+        yield
+        verdict.parameters = measured = Parameters(trace)
+    except UnusableCurve as problem:
+        verdict.reason = str(problem)
+        return None
+    return trace, measured
 
 
 def plausible_sensors(curve: "Curve") -> "tuple[float | None, float | None]":
