@@ -1,6 +1,7 @@
 """When MicroPython collects garbage: in a light step, not on top of a heavy one."""
 
 import gc
+import io
 
 from ivwatch.const import const
 from ivwatch.numeric import kernels
@@ -23,6 +24,18 @@ _WITHOUT_ULAB = const(0.2)  # the next slice of plain arithmetic must still fit
 _ARRAY_WORK_BYTES = const(112 * 1024)  # the garbage of one diagnosis with ulab, and some to spare
 
 
+def _claim(size: int) -> "bytes | None":
+    """An ESP32 counts PSRAM as free, but adds it to the heap only when a collection finds no room.
+
+    So ask for it. `read` hands back what it did not fill, and the bytes that stay keep the new area
+    from being given up. Some builds add an area that is a little too small; a lesser claim fits it.
+    """
+    try:
+        return io.BytesIO(bytes(64)).read(size)
+    except MemoryError:
+        return None
+
+
 class Collector:
     """On CPython it does nothing."""
 
@@ -35,6 +48,8 @@ class Collector:
         if _TUNABLE:
             _gc.collect()
             free = min(_gc.mem_free(), 4 * _gc.mem_alloc())
+            if free < _gc.mem_free():
+                self._foothold = _claim(free) or _claim(free * 7 // 8)
             share = _WITHOUT_ULAB if kernels.NAME == "plain" else _WHILE_WORKING
             self._working_bytes = int(share * free)
             self._tracking_bytes = int(_WHILE_TRACKING * free)
