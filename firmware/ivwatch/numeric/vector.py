@@ -118,7 +118,9 @@ def median_size(x: "Vector") -> float:
 
 def sort_by(key: "Vector", x: "Vector", y: "Vector") -> "tuple[Vector, Vector]":
     order = np.argsort(key, axis=0)
-    return np.take(x, order), np.take(y, order)
+    if hasattr(np, "take"):  # ulab has it from 6.6
+        return np.take(x, order), np.take(y, order)
+    return vector([x[k] for k in order]), vector([y[k] for k in order])
 
 
 def despike(x: "Vector") -> "Vector":

@@ -1,4 +1,5 @@
 import inspect
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -49,6 +50,12 @@ def test_the_twins_agree(x, random):
 @given(values)
 def test_despike_is_a_running_median(x):
     assert plain.despike(x) == list(median_filter(x, 3, mode="nearest"))
+
+
+def test_sorting_does_without_take_which_ulab_lacks_before_6_6(monkeypatch):
+    monkeypatch.setattr(vector, "np", SimpleNamespace(argsort=np.argsort, array=np.array))
+    key, y = vector.vector([3, 1, 2]), vector.vector([0.3, 0.1, 0.2])
+    assert [x.tolist() for x in vector.sort_by(key, key, y)] == [[1, 2, 3], [0.1, 0.2, 0.3]]
 
 
 def test_least_squares_agrees_with_numpy():
