@@ -125,9 +125,10 @@ class Readings:
     def _solar_module(self, *_: int) -> "Values":
         module = self._module(0, 0)
         values: Values = dict(self.scales, OutV=self._board.bus_volts())
-        for ours, its in (("Stat", "DCSt"), ("Tms", "Tms"), ("Tmp", "Tmp"), ("InWh", "DCWH")):
+        for ours, its in (("Stat", "DCSt"), ("Tms", "Tms"), ("InWh", "DCWH")):
             values[ours] = module[its]
         values.update({"InA": module["DCA"], "InV": module["DCV"], "InW": module["DCW"]})
+        values["Tmp"] = read_sensor(self._board.temperature)  # of the module, not the converter
         values["Evt"] = module["DCEvt"] and (module["DCEvt"] & 0x82 or 1 << _OTHER_FAULT_BIT)
         return values
 

@@ -61,6 +61,8 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
             truth.irradiance, abs=2
         )
         assert device.bom_temp[0].temp[0].TmpBOM.cvalue == pytest.approx(truth.temperature, abs=0.3)
+        assert device.solar_module[0].Tmp.value == pytest.approx(truth.temperature, abs=0.8)
+        assert device.mppt[0].module[0].Tmp.value == 40 != round(truth.temperature)  # the heatsink
         assert device.solar_module[0].InW.cvalue == pytest.approx(truth.tables[0].pmp, rel=0.005)
 
     for point, value in ((vendor.Unlock, served["unlock_code"]), (vendor.Name, "Barn")):
