@@ -33,6 +33,7 @@ class Line:
     parity: str = "N"
     timeout_s: float = 1.0
     retries: int = 1
+    stop_bits: int = 1
 
 
 class Bus:
@@ -52,7 +53,12 @@ class Bus:
             raise InputError(f"{line.port}: give a serial port, or tcp://HOST:PORT")
         else:
             self._client = ModbusSerialClient(
-                line.port, baudrate=line.baud, parity=line.parity, timeout=line.timeout_s, retries=0
+                line.port,
+                baudrate=line.baud,
+                parity=line.parity,
+                stopbits=line.stop_bits,
+                timeout=line.timeout_s,
+                retries=0,
             )
             self._check = "that the adapter is plugged in, and that you may use it"
 
@@ -83,7 +89,8 @@ class Bus:
     def silence(self, unit: int | str) -> NoAnswer:
         return NoAnswer(
             f"no answer from {self.line.port} unit {unit}: check the wiring (A and B swapped? no "
-            f"ground?), the baud rate ({self.line.baud}, parity {self.line.parity}) and the unit; "
+            f"ground?), the baud rate ({self.line.baud}, parity {self.line.parity}, stop bits "
+            f"{self.line.stop_bits}) and the unit; "
             "'ivwatch scan' lists the units that answer"
         )
 

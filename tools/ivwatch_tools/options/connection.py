@@ -19,6 +19,7 @@ def add_line(parser: ArgumentParser, either: Any = None, timeout_s: float = 1.0)
     (either or parser).add_argument("--port", required=either is None, help=purpose)
     parser.add_argument("--baud", type=whole(300, 4_000_000), default=19_200)
     parser.add_argument("--parity", choices=("N", "E", "O"), default="N")
+    parser.add_argument("--stop-bits", type=int, choices=(1, 2), default=1)
     parser.add_argument("--timeout", type=real(0.02, 60), default=timeout_s, metavar="SECONDS")
 
 
@@ -50,7 +51,12 @@ def unit_list(text: str) -> list[int]:
 
 def line_for(arguments: Namespace, port: str | None = None, retries: int = 1) -> Line:
     return Line(
-        port or arguments.port, arguments.baud, arguments.parity, arguments.timeout, retries
+        port or arguments.port,
+        arguments.baud,
+        arguments.parity,
+        arguments.timeout,
+        retries,
+        arguments.stop_bits,
     )
 
 
