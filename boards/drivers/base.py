@@ -1,4 +1,4 @@
-"""What both boards do alike: state on flash, a service button and a watchdog."""
+"""What both boards do alike: state on flash, a service button, a watchdog and a heartbeat."""
 
 import os
 
@@ -10,14 +10,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import I2C
 
+    from drivers.heartbeat import Heartbeat
+
 _WATCHDOG_MS = 4000  # outlasts a save, in which each erase of flash may take 0.4 s
 
 
 class BaseBoard(Sensors):
     state_folder: "str | None" = "state"
 
-    def __init__(self, i2c: "I2C", service: int) -> None:
+    def __init__(self, i2c: "I2C", service: int, heartbeat: "Heartbeat | None" = None) -> None:
         super().__init__(i2c)
+        self._heartbeat = heartbeat
         self._service = Pin(service, Pin.IN, Pin.PULL_UP)
         self._watchdog: WDT | None = None
         if "state" not in os.listdir():
@@ -31,3 +34,5 @@ class BaseBoard(Sensors):
         if self._watchdog is None:
             self._watchdog = WDT(timeout=_WATCHDOG_MS)
         self._watchdog.feed()
+        if self._heartbeat:
+            self._heartbeat.beat()

@@ -1,4 +1,8 @@
-"""The INA228 current and voltage monitor: 20 bits, on its 40.96 mV shunt range."""
+"""The INA228 current and voltage monitor: 20 bits, on its 40.96 mV shunt range.
+
+While it does not answer it reads NaN, and the firmware keeps the stage off. An exception would also
+starve the watchdog, and no reset brings back a missing chip.
+"""
 
 import time
 
@@ -14,6 +18,7 @@ _SHUNT_VOLTS_PER_CODE, _BUS_VOLTS_PER_CODE = 78.125e-9, 195.3125e-6
 _FAST = 0xB << 12 | 2 << 9 | 2 << 6
 _QUIET = 0xB << 12 | 4 << 9 | 6 << 6 | 2
 _FAST_US, QUIET_MS = 400, 43
+_NO_READING = float("nan")
 
 
 class Ina228:
@@ -23,17 +28,15 @@ class Ina228:
         self._word, self._result = bytearray(2), bytearray(3)
         self._set_up = False
         self._timing = _FAST
+        self._failed = False
 
     def check(self) -> None:
         """A chip that has lost power is back on its wide range, and reads a quarter."""
-        if self._set_up and self._read_word(_CONFIG) == _NARROW_RANGE:
-            return
-        if self._read_word(_DEVICE_ID) >> 4 != 0x228:
-            raise OSError("the current monitor is not an INA228")
-        self._write_word(_CONFIG, _NARROW_RANGE)
-        self._write_word(_ADC_CONFIG, self._timing)
-        time.sleep_us(_FAST_US)
-        self._set_up = True
+        try:
+            if not (self._set_up and self._read_word(_CONFIG) == _NARROW_RANGE):
+                self._configure()
+        except OSError as error:
+            self._fail(error)
 
     def quiet(self, on: bool) -> None:
         """Takes effect at the next `check`, so that stopping the stage never waits for the bus."""
@@ -47,9 +50,28 @@ class Ina228:
     def amps(self) -> float:
         return self._code(_VSHUNT) * self._amps_per_code
 
-    def _code(self, register: int) -> int:
+    def _configure(self) -> None:
+        if self._read_word(_DEVICE_ID) >> 4 != 0x228:
+            raise OSError("another chip answers")
+        self._write_word(_CONFIG, _NARROW_RANGE)
+        self._write_word(_ADC_CONFIG, self._timing)
+        time.sleep_us(_FAST_US)
+        self._set_up, self._failed = True, False
+
+    def _fail(self, error: OSError) -> None:
+        if not self._failed:
+            print(f"ivwatch: no INA228 at I2C address {_ADDRESS:#x}: {error}")
+        self._set_up, self._failed = False, True
+
+    def _code(self, register: int) -> float:
+        if self._failed:
+            return _NO_READING
         result = self._result
-        self._i2c.readfrom_mem_into(_ADDRESS, register, result)
+        try:
+            self._i2c.readfrom_mem_into(_ADDRESS, register, result)
+        except OSError as error:
+            self._fail(error)
+            return _NO_READING
         code = result[0] << 12 | result[1] << 4 | result[2] >> 4
         return code - 0x100000 if code & 0x80000 else code
 

@@ -2,6 +2,7 @@
 
 import binascii
 import json
+import math
 import os
 import time
 
@@ -18,10 +19,13 @@ PATH = "board.json"
 _DEFAULTS: "dict[str, Any]" = {
     "address": 1,
     "baud": 19_200,
+    "parity": "N",
+    "stop_bits": 1,
     "unlock_code": None,
     "bench": False,
     "calibration": {},
 }
+_CHOICES: "dict[str, tuple[Any, ...]]" = {"parity": ("N", "E", "O"), "stop_bits": (1, 2)}
 _READINGS = 64
 _LEAST_SPAN, _MOST_GAIN_ERROR, _MOST_OFFSET = 0.04, 0.1, 0.05  # of full scale
 
@@ -59,6 +63,8 @@ class Unit:
             except (ValueError, TypeError, AttributeError) as problem:
                 raise ValueError(f"{PATH}: {problem}") from None
         self.baud: int = self._values["baud"]
+        self.parity: str = self._values["parity"]
+        self.stop_bits: int = self._values["stop_bits"]
         self.bench: bool = self._values["bench"]
 
     def nameplate(self, model: str, module_converter: bool = False) -> Nameplate:
@@ -95,6 +101,8 @@ class Unit:
             nominal += scale.nominal() / _READINGS
             time.sleep_ms(5)  # the readings span whole mains cycles
         first, scale.first_point = scale.first_point, None
+        if math.isnan(nominal):
+            raise ValueError(f"the sensor of {name} does not answer")
         if first is None:
             scale.first_point = nominal, true_value
             return "now the second point"
@@ -110,7 +118,8 @@ class Unit:
     def _update(self, values: "dict[str, Any]") -> None:
         for name, value in values.items():
             if not _allowed(name, value):
-                raise ValueError(f"{name} cannot be {value!r}")
+                choices = f"; it is one of {_CHOICES[name]}" if name in _CHOICES else ""
+                raise ValueError(f"{name} cannot be {value!r}{choices}")
         self._values.update(values)
 
 
@@ -121,6 +130,8 @@ def _allowed(name: str, value: "Any") -> bool:
         return value is None or (type(value) is int and 100_000 <= value <= 999_999_999)
     if type(value) is not type(_DEFAULTS[name]):
         return False
+    if name in _CHOICES:
+        return value in _CHOICES[name]
     if name == "address":
         return bool(1 <= value <= 247)
     return name != "baud" or 1200 <= value <= 115_200

@@ -3,13 +3,14 @@
 from machine import ADC, I2C, WDT, Pin
 
 from drivers.base import BaseBoard
+from drivers.heartbeat import Heartbeat
 from drivers.ina228 import QUIET_MS, Ina228
 from drivers.ports import Rs485, Terminal
 from drivers.regulator import Regulator
 from drivers.unit import Unit
 from ivwatch.hardware import BoardLimits, Limits, ReverseLimits
 
-ENABLE, REVERSE, REFERENCE, SERVICE = 21, 13, 14, 6
+ENABLE, REVERSE, REFERENCE, SERVICE, HEARTBEAT = 21, 13, 14, 6, 12
 BUS = 4
 RS485_TX, RS485_RX, RS485_DIRECTION = 17, 18, 16
 CONSOLE_TX, CONSOLE_RX = 15, 7
@@ -18,13 +19,13 @@ SDA, SCL = 8, 9
 FULL_VOLTS = 80.0  # of the reference
 BUS_DIVIDER = 40.0
 SHUNT_OHM, FULL_AMPS = 0.002, 20.48
-_HOUR_MS = 3_600_000
+_PAUSE_DAYS = 12  # ESP-IDF counts four times the milliseconds in 32 bits
 
 
 class Stage(Regulator):
-    def __init__(self, enable: Pin, i2c: I2C, unit: Unit) -> None:
+    def __init__(self, enable: Pin, reverse: Pin, i2c: I2C, unit: Unit) -> None:
         super().__init__(enable, REFERENCE, 19_000, FULL_VOLTS, unit)
-        self._reverse = Pin(REVERSE, Pin.OUT, value=0)
+        self._reverse = reverse
         self._monitor = Ina228(i2c, SHUNT_OHM)
         self._volts = unit.scale("volts", lambda: self._checked().volts(), FULL_VOLTS)
         self._amps = unit.scale("amps", lambda: self._checked().amps(), FULL_AMPS)
@@ -71,12 +72,15 @@ class Stage(Regulator):
 
 class Board(BaseBoard):
     def __init__(self) -> None:
-        enable = Pin(ENABLE, Pin.OUT, value=0)
+        # A watchdog reset leaves all of these as they were.
+        enable, reverse = Pin(ENABLE, Pin.OUT, value=0), Pin(REVERSE, Pin.OUT, value=0)
+        Pin(RS485_DIRECTION, Pin.OUT, value=0)
+        self.heartbeat = Heartbeat(HEARTBEAT, timer=0)
         i2c = I2C(0, sda=Pin(SDA), scl=Pin(SCL), freq=400_000)
-        super().__init__(i2c, SERVICE)
+        super().__init__(i2c, SERVICE, self.heartbeat)
         self.unit = unit = Unit()
         self.nameplate = unit.nameplate("esp32s3_module", module_converter=True)
-        self.stages = (Stage(enable, i2c, unit),)
+        self.stages = (Stage(enable, reverse, i2c, unit),)
         self.limits = (
             BoardLimits(bus_taper_volts=55.0, max_bus_volts=60.0)
             if unit.bench
@@ -84,7 +88,9 @@ class Board(BaseBoard):
         )
         bus = ADC(Pin(BUS), atten=ADC.ATTN_11DB)
         self._bus = unit.scale("bus", lambda: bus.read_uv() * BUS_DIVIDER / 1e6, FULL_VOLTS)
-        self.bus_port = Rs485(1, RS485_TX, RS485_RX, RS485_DIRECTION, unit.baud)
+        self.bus_port = Rs485(
+            1, RS485_TX, RS485_RX, RS485_DIRECTION, unit.baud, unit.parity, unit.stop_bits
+        )
         self.console_port = Terminal(2, CONSOLE_TX, CONSOLE_RX)
 
     def bus_volts(self) -> float:
@@ -92,4 +98,5 @@ class Board(BaseBoard):
 
     def pause_watchdog(self) -> None:
         if self._watchdog:
-            WDT(timeout=_HOUR_MS).feed()  # it cannot be stopped, only lengthened
+            WDT(timeout=_PAUSE_DAYS * 86_400_000).feed()
+            print(f"The watchdog cannot be stopped. It restarts the board in {_PAUSE_DAYS} days.")

@@ -3,12 +3,13 @@
 from machine import ADC, I2C, Pin, mem32
 
 from drivers.base import BaseBoard
+from drivers.heartbeat import Heartbeat
 from drivers.ports import Rs485, Terminal
 from drivers.regulator import Regulator
 from drivers.unit import Unit
 from ivwatch.hardware import BoardLimits, Limits
 
-ENABLE, REFERENCE, SERVICE = 15, 14, 22
+ENABLE, REFERENCE, SERVICE, HEARTBEAT = 15, 14, 22, 16
 VOLTS, AMPS, BUS = 26, 27, 28
 RS485_TX, RS485_RX, RS485_DIRECTION = 0, 1, 2
 CONSOLE_TX, CONSOLE_RX = 4, 5
@@ -55,7 +56,9 @@ class Stage(Regulator):
 class Board(BaseBoard):
     def __init__(self) -> None:
         enable = Pin(ENABLE, Pin.OUT, value=0)
-        super().__init__(I2C(0, sda=Pin(SDA), scl=Pin(SCL), freq=400_000, timeout=2000), SERVICE)
+        self.heartbeat = Heartbeat(HEARTBEAT, timer=-1)
+        i2c = I2C(0, sda=Pin(SDA), scl=Pin(SCL), freq=400_000, timeout=2000)
+        super().__init__(i2c, SERVICE, self.heartbeat)
         self.unit = unit = Unit()
         self.nameplate = unit.nameplate("pico2_boost")
         self.stages = (Stage(enable, unit),)
@@ -66,7 +69,9 @@ class Board(BaseBoard):
         )
         bus = ADC(Pin(BUS))
         self._bus = unit.scale("bus", lambda: bus.read_u16() * FULL_VOLTS / 65_535, FULL_VOLTS)
-        self.bus_port = Rs485(0, RS485_TX, RS485_RX, RS485_DIRECTION, unit.baud)
+        self.bus_port = Rs485(
+            0, RS485_TX, RS485_RX, RS485_DIRECTION, unit.baud, unit.parity, unit.stop_bits
+        )
         self.console_port = Terminal(1, CONSOLE_TX, CONSOLE_RX)
 
     def bus_volts(self) -> float:

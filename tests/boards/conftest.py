@@ -11,11 +11,20 @@ from ivwatch_sim.frames import Frame
 from ivwatch_sim.physics.array import Array
 from ivwatch_sim.runtimes.base import SIMULATOR
 from ivwatch_tools.image.boards import board_image, shipped_boards
-from ivwatch_tools.image.build import write
+from ivwatch_tools.image.build import compiled, write
 from support.rig import MODULE
 
 STAND_IN = Path(__file__).with_name("stand_in")
 image_of = cache(board_image)
+PLAN = {
+    "program": None,  # typed at the prompt, in place of main.py
+    "gains": {},
+    "sensor_volts": None,
+    "supervisor": True,  # whether the heartbeat gates Enable and Reverse
+    "takes_duty": False,  # whether the PWM drives the switch, rather than a loop's reference
+    "wraps": True,
+    "idle_s": 60,  # at the prompt, afterwards
+}
 
 
 class Bench:
@@ -25,19 +34,26 @@ class Bench:
         self.name, self.folder, self._micropython = name, folder, micropython
         self.use_modules(*((8, 500.0) if name == "pico2_boost" else (1, 70.0)))
         write(image_of(name), folder)
+        (folder / "lib").mkdir()
+        (folder / "lib/ivwatch_sim").symlink_to(SIMULATOR)
+
+    def use_board(self, source):
+        """A port of one's own, on the same pins."""
+        write(compiled({"board.py": source.encode()}), self.folder)
 
     def use_modules(self, count, bus_volts):
         array = Array(MODULE, modules=count)
         self.table = array.table(900.0, 45.0, array.sound_state())
         self.design = board_design(count * MODULE.voc, MODULE.isc) | {"bus_volts": bus_volts}
 
-    def run(self, *script, program=None, gains=None, sensor_volts=None, frames=None):
+    def run(self, *script, frames=None, **options):
         frames = frames or [Frame(ms, 900.0, 45.0, (self.table,)) for ms in (0, 10**8)]
         frames = [frame.packed(0) for frame in frames]
         plan = {"board": self.name, "design": self.design, "frames": frames, "script": script}
-        plan |= {"program": program, "gains": gains or {}, "sensor_volts": sensor_volts}
+        assert options.keys() <= PLAN.keys()
+        plan |= PLAN | options
         (self.folder / "plan.json").write_text(json.dumps(plan))
-        paths = os.pathsep.join(map(str, (self.folder, STAND_IN, SIMULATOR.parent)))
+        paths = os.pathsep.join(map(str, ("", STAND_IN, self.folder / "lib")))
         done = subprocess.run(
             [*self._micropython, "-X", "heapsize=4M", "-m", "power_up"],
             cwd=self.folder,

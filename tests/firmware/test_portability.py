@@ -14,6 +14,7 @@ ON_EVERY_BOARD = {"array", "binascii", "gc", "io", "json", "math", "os", "struct
 TYPES_ONLY = {"typing", "collections"}
 SPECIAL = {
     "vector.py": {"numpy", "ulab"},
+    "boot.py": {"drivers"},
     "main.py": {"board"},
     "debug.py": {"logging", "traceback"},
 }

@@ -33,20 +33,19 @@ class PromptBoard:
     def _start(self):
         self._device, terminal = os.openpty()
         tty.setraw(terminal)
-        boot = "import os\nif 'main.py' in os.listdir(): exec(open('main.py').read())"
+        scripts = ("boot.py",) if self._raw else ("boot.py", "main.py")
+        boot = f"import os\nfor n in {scripts}:\n if n in os.listdir(): exec(open(n).read())"
         self._process = subprocess.Popen(
-            [*self._micropython, "-X", "heapsize=2M", *([] if self._raw else ["-i", "-c", boot])],
+            [*self._micropython, "-X", "heapsize=2M", "-i", "-c", boot],
             cwd=self.folder,
-            env=os.environ | {"MICROPYPATH": ":.frozen"},
+            env=os.environ | {"MICROPYPATH": ":.frozen:lib"},
             stdin=terminal,
             stdout=terminal,
             stderr=terminal,
         )
         os.close(terminal)
         self._at_prompt = False
-        if self._raw:
-            self._await(_PROMPT)
-            os.write(self._device, b"\x01")
+        self._back_to_raw = self._raw  # once `boot.py` has ended
 
     def _await(self, ending):
         heard = b""
@@ -65,7 +64,7 @@ class PromptBoard:
                 if b"\x03" in data and not self._at_prompt:
                     self._process.send_signal(2)
                     self._await(_PROMPT)
-                    self._at_prompt = True
+                    self._at_prompt, self._back_to_raw = True, False
                 os.write(self._device, data)
         self._process.kill()
         self._process.wait()
@@ -83,6 +82,11 @@ class PromptBoard:
             self._start()
             return
         self._heard = self._heard[-64:] + data
+        if self._back_to_raw:
+            if self._heard.endswith(_PROMPT):
+                self._back_to_raw = False
+                os.write(self._device, b"\x01")
+            return
         if self._heard.endswith((_RAW_BANNER, _PROMPT)):
             self._raw, self._at_prompt = self._heard.endswith(_RAW_BANNER), True
         os.write(self._host, data)

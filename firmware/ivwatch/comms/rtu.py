@@ -125,7 +125,8 @@ class Link:
         crc = crc16(reply)
         self._unsent = memoryview(reply + bytes((crc & 0xFF, crc >> 8)))
         self._echo = len(self._unsent) if self._port.echoes else 0
-        self.driving_ms = 11_000 * len(self._unsent) // self._port.baud + 50
+        # With parity and two stop bits, a character has 12 bits.
+        self.driving_ms = 12_000 * len(self._unsent) // self._port.baud + 50
         self._quiet_ms = 0
         self._port.drive(True)
         self._send()

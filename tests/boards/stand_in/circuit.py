@@ -22,7 +22,9 @@ PINS = (
     }
 )
 PINS["console"], PINS["i2c"] = ((1, 4, 5), (20, 21)) if IS_PICO else ((2, 15, 7), (8, 9))
+PINS["heartbeat"] = 16 if IS_PICO else 12
 REFERENCE_VOLTS = 600 if IS_PICO else 80
+SUPERVISOR_US = 1_500_000  # the shortest time-out that the boards' pages allow
 
 
 class Reset(BaseException):
@@ -37,7 +39,12 @@ class Circuit:
         self.converter.volts = self.converter.source.voc
         self.now_us = self._solved_ms = 0
         self.levels = {}  # of the pins that are driven; the others are pulled down
-        self.watchdog_ms = self.watchdog_due_us = None
+        self.pwm_pins = set()
+        self.watchdog_ms = self.watchdog_due_us = self.timer = None
+        self.reset_cause, self.reset_at_us = 1, 0
+        self.halted = False  # from a reset until the next start, Python's `finally` moves no pin
+        self.permitted_until_us = -1  # by the outside supervisor
+        self.framing = {}
         self.received = {"rs485": b"", "console": b""}
         self.sent = {"rs485": b"", "console": b""}
         self.sending_until_us = 0
@@ -50,13 +57,33 @@ class Circuit:
         self.notes = {}
 
     def drive(self, pin, level):
-        self.levels[pin] = level
-        self.converter.enabled = bool(self.levels.get(PINS["enable"]))
-        self.converter.reversed = bool(self.levels.get(13)) and not IS_PICO
+        if self.halted:
+            return
+        rises, self.levels[pin] = level and not self.levels.get(pin), level
+        if pin == PINS["heartbeat"]:
+            if rises:
+                self.permitted_until_us = self.now_us + SUPERVISOR_US
+            self._gate()
+            return
+        self._gate()
         share = 1 - self.levels.get(PINS["reference"], 0)
-        self.converter.command(REFERENCE_VOLTS * share * self.gain("reference"))
+        full_volts = PLAN["design"]["bus_volts"] if PLAN["takes_duty"] else REFERENCE_VOLTS
+        self.converter.command(full_volts * share * self.gain("reference"))
         if pin == PINS["direction"] and not level and self.now_us < self.sending_until_us:
             self.garbled = True
+
+    def _gate(self):
+        permitted = self.now_us <= self.permitted_until_us or not PLAN["supervisor"]
+        self.converter.enabled = permitted and bool(self.levels.get(PINS["enable"]))
+        self.converter.reversed = permitted and bool(self.levels.get(13)) and not IS_PICO
+
+    def reset(self, cause, frees_pins):
+        if frees_pins:
+            for pin in list(self.levels):
+                self.drive(pin, 0)
+            self.levels.pop(PINS["service"], None)
+        self.watchdog_due_us = self.timer = None
+        self.reset_cause, self.reset_at_us, self.halted = cause, self.now_us, True
 
     def gain(self, channel):
         return PLAN["gains"].get(channel, 1.0)
@@ -95,10 +122,12 @@ class Circuit:
         if now_ms > self._solved_ms:
             self.converter.advance(now_ms, now_ms - self._solved_ms)
             self._solved_ms = now_ms
+        if self.timer and self.now_us >= self.timer.due_us:
+            self.timer.fire()
+        if self.now_us > self.permitted_until_us:
+            self._gate()
         if self.watchdog_due_us and self.now_us > self.watchdog_due_us:
-            self.watchdog_due_us = None
-            for pin in list(self.levels):
-                self.drive(pin, 0)
+            self.reset(3, frees_pins=IS_PICO)  # an ESP32-S3 resets its cores, not GPIO or LEDC
             self.note("watchdog")
             raise Reset
         while self.script and self.script[0][0] * 1e6 <= self.now_us:
@@ -114,6 +143,9 @@ class Circuit:
             "timings": list(self.timings),
             "duty": self.levels.get(PINS["reference"], 0),
             "driving": bool(self.levels.get(PINS["direction"])),
+            "high": sorted(pin for pin, level in self.levels.items() if level),
+            "framing": self.framing,
+            "volts": self.converter.volts,
             "joules": self.converter.joules,
             "garbled": self.garbled,
             "rs485": list(self.sent["rs485"]),
@@ -136,6 +168,9 @@ class Circuit:
 
     def unplug_monitor(self):
         self.ina_present = False
+
+    def plug_in_monitor(self):
+        self.ina_present = True
 
     def ctrl_c(self):
         raise KeyboardInterrupt

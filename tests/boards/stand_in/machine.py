@@ -2,6 +2,12 @@
 
 from circuit import IS_PICO, PINS, PLAN, circuit
 
+PWRON_RESET = 1
+
+
+def reset_cause():
+    return circuit.reset_cause
+
 
 def unique_id():
     return b"\xe6\x61\x38\x52"
@@ -25,6 +31,7 @@ class Pin:
 class PWM:
     def __init__(self, pin, freq, duty_u16):
         self._pin, self._steps = pin.number, (150_000_000 if IS_PICO else 80_000_000) // freq
+        circuit.pwm_pins.add(pin.number)
         self.duty_u16(duty_u16)
 
     def duty_u16(self, duty):
@@ -75,11 +82,13 @@ class I2C:
 
 
 class UART:
-    def __init__(self, number, baudrate, tx, rx, timeout, txbuf, rxbuf):
+    def __init__(self, number, baudrate, tx, rx, timeout, txbuf, rxbuf, parity=None, stop=1):
         ports = {PINS["rs485"]: "rs485", PINS["console"]: "console"}
         self._port, self._room = ports[number, tx.number, rx.number], txbuf
-        self._byte_us, self._done_us = 10_000_000 // baudrate, 0
-        assert timeout == 0
+        bits = 9 + (parity is not None) + stop
+        self._byte_us, self._done_us = 1_000_000 * bits // baudrate, 0
+        assert timeout == 0 and stop in (1, 2)
+        circuit.framing[self._port] = f"8{'N' if parity is None else 'EO'[parity & 1]}{stop}"
 
     def any(self):
         return len(circuit.received[self._port])
@@ -106,11 +115,24 @@ class UART:
 class WDT:
     def __init__(self, timeout):
         assert timeout <= 16_777 or not IS_PICO
-        circuit.watchdog_ms = timeout
+        circuit.watchdog_ms = timeout if IS_PICO else 4 * timeout % 2**32 // 4  # as ESP-IDF counts
         self.feed()
 
     def feed(self):
         circuit.watchdog_due_us = circuit.now_us + 1000 * circuit.watchdog_ms
+
+
+class Timer:
+    def __init__(self, number):
+        assert number == -1 if IS_PICO else 0 <= number < 4
+
+    def init(self, period, callback):
+        self._period_us, self._callback = 1000 * period, callback
+        self.due_us, circuit.timer = circuit.now_us + self._period_us, self
+
+    def fire(self):
+        self.due_us = circuit.now_us + self._period_us
+        self._callback(self)
 
 
 class Memory:

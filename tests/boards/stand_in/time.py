@@ -1,12 +1,14 @@
-"""Simulated time, in place of MicroPython's. Its counter wraps 20 s after power-up."""
+"""Simulated time, in place of MicroPython's. By default its counter wraps after 20 s."""
 
-from circuit import circuit
+from circuit import PLAN, circuit
 
 _PERIOD = 1 << 30
+_FIRST_MS = -20_000 if PLAN["wraps"] else 0
 
 
 def ticks_ms():
-    return (circuit.now_us // 1000 - 20_000) % _PERIOD
+    since_reset_ms = (circuit.now_us - circuit.reset_at_us) // 1000
+    return (_FIRST_MS + since_reset_ms) % _PERIOD
 
 
 def ticks_add(ticks, delta):
@@ -22,4 +24,7 @@ def sleep_us(microseconds):
 
 
 def sleep_ms(milliseconds):
+    while milliseconds > 1000:  # so that Ctrl-C and the watchdog come in their order
+        circuit.wait(1_000_000)
+        milliseconds -= 1000
     circuit.wait(1000 * milliseconds)

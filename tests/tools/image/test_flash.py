@@ -1,13 +1,16 @@
 import itertools
 import json
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 from ivwatch_sim.runtimes.base import FIRMWARE
+from ivwatch_tools.commands.flash import _install
 from ivwatch_tools.image import prompt
 from ivwatch_tools.image.boards import board_image, shipped_boards
+from ivwatch_tools.image.build import write
 from ivwatch_tools.image.install import install
 from ivwatch_tools.image.packages import package_lists
 
@@ -22,6 +25,7 @@ def test_flash_installs_what_out_writes_keeps_the_rest_and_starts_it(
 ):
     board = plug_in()
     theirs = {"main.py": b"# mine", "board.py": b"# mine too", "board.json": b"{}"}
+    theirs["boot.py"] = b"print('my own')"
     for name, content in theirs.items():
         (board.folder / name).write_bytes(content)
     (board.folder / "state").mkdir()
@@ -29,10 +33,50 @@ def test_flash_installs_what_out_writes_keeps_the_rest_and_starts_it(
     assert ivwatch("flash", "--board", own_board, "--out", tmp_path / "out").code == 0
     kept = {"main.py.old": b"# mine", "board.py.old": b"# mine too", "board.json": b"{}"}
     wanted = files(tmp_path / "out") | kept | {"state/input1.bin": b"learned"}
+    wanted["boot.py"] += theirs["boot.py"]
     for _ in range(2):
         done = ivwatch("flash", "--board", own_board, "--port", board.port, "--json")
         assert done.json[0]["running"], done
         assert files(board.folder) == wanted
+
+
+def test_installed_uncovers_the_copy_that_flashed_files_hide(ivwatch, plug_in, own_board, capsys):
+    board = plug_in()
+    flash = ("flash", "--board", own_board, "--port", board.port, "--json")
+    write(board_image(str(own_board)), board.folder)
+    before = files(board.folder)
+    assert "no frozen, ROMFS or mip copy" in ivwatch(*flash, "--installed").refusal()
+    assert files(board.folder) == before
+
+    shutil.copytree(board.folder / "ivwatch", board.folder / "lib/ivwatch")
+    with prompt.connected(board.port) as attached:
+        assert "Flashed files hide another copy" in attached.restart(30)
+    (result,) = ivwatch(*flash, "--installed").json
+    assert result["running"] and "board.mpy" in result["files"]
+    assert {name for name in files(board.folder) if "lib/" not in name} == set(result["files"])
+    assert not (board.folder / "ivwatch").exists()
+    with prompt.connected(board.port) as attached:
+        assert "hide" not in attached.restart(30)
+        attached.reset()
+        _install(attached, dict.fromkeys(("ivwatch/a.mpy", "boot.py", "main.py"), b"#"), False)
+    assert "--installed runs that" in capsys.readouterr().err
+
+
+def test_a_boot_py_that_hangs_does_not_lock_flash_out(plug_in, monkeypatch):
+    board = plug_in()
+    (board.folder / "boot.py").write_text("import time\nwhile True: time.sleep(0.05)")
+    monkeypatch.setattr(prompt, "_PATIENCE_S", 2)
+    with prompt.connected(board.port) as attached:
+        assert attached.value("os.listdir()") == ["boot.py"]
+
+
+def test_out_keeps_a_boot_py_and_adds_its_line_once(ivwatch, tmp_path):
+    mine = b"# import drivers.safe_boot\r\nimport webrepl\r\n"
+    (tmp_path / "boot.py").write_bytes(mine)
+    for _ in range(2):
+        assert ivwatch("flash", "--board", "pico2_boost", "--out", tmp_path).code == 0
+        first, rest = (tmp_path / "boot.py").read_bytes().split(b"\n", 1)
+        assert first.startswith(b"import drivers.safe_boot") and rest == mine
 
 
 def test_a_firmware_that_does_not_start_is_reported_with_its_cause(ivwatch, plug_in, own_board):
@@ -44,7 +88,7 @@ def test_a_firmware_that_does_not_start_is_reported_with_its_cause(ivwatch, plug
 def test_a_cable_pulled_at_any_command_leaves_one_whole_version_or_no_main(plug_in):
     def version(mark, extra):
         names = ("board.mpy", "drivers/a.mpy", "ivwatch/app.mpy", f"ivwatch/{extra}.mpy")
-        return dict.fromkeys(names, mark) | {"main.py": b"# the same in both"}
+        return dict.fromkeys(names, mark) | {"main.py": b"# in both", "boot.py": b"pass"}
 
     class Unplugged(Exception):
         pass
@@ -109,6 +153,7 @@ def test_bad_input_is_named(ivwatch, own_board, tmp_path):
     assert ivwatch("flash", "--board", "pico2_boost", "--port", tmp_path / "tty").code == 3
     refused = ivwatch("flash", "--board", "pico2_boost", "--out", own_board.parent)
     assert "not an ivwatch image" in refused.refusal()
+    assert "needs --port" in ivwatch("flash", "--board", own_board, *out, "--installed").refusal()
     own_board.write_text("def broken(:\n")
     assert "board.py does not compile" in ivwatch("flash", "--board", own_board, *out).refusal()
 

@@ -6,12 +6,12 @@ from ivwatch_sim.errors import InputError
 from ivwatch_sim.runtimes.base import FIRMWARE
 from ivwatch_tools.image.build import Image, compiled, firmware_image
 
-MAIN = "main.py"
+MAIN, BOOT = "main.py", "boot.py"
 _INSTALLED = FIRMWARE.parent / "ivwatch_boards"
 _IN_CHECKOUT = (FIRMWARE.parent / "manifest.py").exists()
 BOARDS = FIRMWARE.parents[1] / "boards" if _IN_CHECKOUT else _INSTALLED
-_MAIN = (FIRMWARE.parent if _IN_CHECKOUT else _INSTALLED) / MAIN
-_NOT_MODULES = (MAIN, "boot.py", "manifest.py")
+_SCRIPTS = FIRMWARE.parent if _IN_CHECKOUT else _INSTALLED
+_NOT_MODULES = (MAIN, BOOT, "manifest.py")
 
 
 def shipped_boards() -> list[str]:
@@ -28,7 +28,15 @@ def board_image(board: str) -> Image:
         texts = {name: path.read_bytes() for name, path in sources.items()}
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    return compiled(texts) | firmware_image() | {MAIN: _MAIN.read_bytes()}
+    scripts = {name: (_SCRIPTS / name).read_bytes() for name in (BOOT, MAIN)}
+    return compiled(texts) | firmware_image() | scripts
+
+
+def keeping_boot(image: Image, present: bytes) -> Image:
+    """The image, with the `boot.py` that is there behind the one line that ivwatch needs."""
+    statement = image[BOOT].partition(b"#")[0].strip()
+    has_it = any(line.partition(b"#")[0].strip() == statement for line in present.splitlines())
+    return image | {BOOT: present if has_it else image[BOOT] + present}
 
 
 def _folder_of(board: str) -> Path:

@@ -18,8 +18,37 @@ from ivwatch_tools.terminal import NoAnswer, progress_bar
 
 _PATIENCE_S = 15
 _CHUNK = 1024
+# A watchdog outlives a soft reset, and a firmware that crashed may have left it running.
+_HOLD_WATCHDOG = """
+import sys
+if sys.platform == 'esp32':
+    import machine
+    machine.WDT(timeout=12 * 86400000).feed()
+elif sys.platform == 'rp2':
+    import machine
+    control = 0x40058000 if 'RP2040' in sys.implementation._machine else 0x400D8000
+    machine.mem32[control + 0x3000] = 1 << 30
+"""
 _HELPERS = """
 import binascii, os, sys
+def unload():
+    for name in list(sys.modules):
+        if name.split('.')[0] in ('board', 'drivers', 'ivwatch'):
+            del sys.modules[name]
+unload()  # what boot.py loaded
+def is_installed(name):
+    path = sys.path[:]
+    sys.path[:] = [folder for folder in path if folder not in ('', '/')]
+    try:
+        __import__(name)
+    except ImportError:
+        return False
+    except Exception:  # it is there, but broken
+        pass
+    finally:
+        sys.path[:] = path
+        unload()
+    return True
 def exists(path):
     try:
         return bool(os.stat(path))
@@ -55,8 +84,16 @@ class Prompt:
     def reset(self) -> None:
         """Stop what runs, and start afresh without `main.py`."""
         with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
-            self._transport.enter_raw_repl(timeout_overall=_PATIENCE_S)
+            self._enter(soft_reset=False)
+            self.run(_HOLD_WATCHDOG)
+            try:
+                self._enter(soft_reset=True)
+            except TransportError:  # `boot.py` hangs, and this time Ctrl-C ends it
+                self._enter(soft_reset=False)
         self.run(_HELPERS)
+
+    def _enter(self, soft_reset: bool) -> None:
+        self._transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=_PATIENCE_S)
 
     def run(self, code: str, patience_s: float = _PATIENCE_S) -> str:
         printed, raised = self._transport.exec_raw(code, timeout=patience_s)
@@ -68,6 +105,13 @@ class Prompt:
     def value(self, expression: str, patience_s: float = _PATIENCE_S) -> Any:
         printed = self.run(f"print(repr({expression}))", patience_s)
         return ast.literal_eval(printed.strip().splitlines()[-1])
+
+    def read(self, path: str) -> bytes:
+        return bytes(self._transport.fs_readfile(path))
+
+    def is_installed(self, module: str) -> bool:
+        """Whether the board has it frozen, in ROMFS or from `mip`. A flashed copy hides those."""
+        return bool(self.value(f"is_installed({module!r})"))
 
     def check_bytecode(self) -> None:
         version = self.value("getattr(sys.implementation, '_mpy', 0) & 255")
