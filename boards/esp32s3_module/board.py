@@ -34,7 +34,7 @@ class Stage(Regulator):
             min_volts=7.0,
             start_volts=15.0,
             max_volts=50.0 if bench else 65.0,
-            max_amps=3.0 if bench else 15.0,
+            max_amps=5.0 if bench else 15.0,
             max_isc=16.0,
             max_watts=100.0 if bench else 600.0,
             settle_ms=6,

@@ -33,7 +33,7 @@ class Stage(Regulator):
             min_volts=6.0 if bench else 50.0,
             start_volts=15.0 if bench else 120.0,
             max_volts=50.0 if bench else 500.0,
-            max_amps=3.0 if bench else 13.0,
+            max_amps=5.0 if bench else 13.0,
             max_isc=16.0,
             max_watts=100.0 if bench else 4000.0,
             settle_ms=5,

@@ -1,7 +1,9 @@
 """Each board's circuit as its page describes it, around the simulated array. For MicroPython."""
 
+import binascii
 import json
 import struct
+from array import array
 
 from ivwatch_sim.target.converter import Converter
 from ivwatch_sim.target.source import Source
@@ -44,7 +46,9 @@ class Circuit:
         self.reset_cause, self.reset_at_us = 1, 0
         self.halted = False  # from a reset until the next start, Python's `finally` moves no pin
         self.permitted_until_us = -1  # by the outside supervisor
+        self.enables = 0
         self.framing = {}
+        self.bus_set_to = None  # by hand; only the board's reading follows it
         self.received = {"rs485": b"", "console": b""}
         self.sent = {"rs485": b"", "console": b""}
         self.sending_until_us = 0
@@ -60,6 +64,7 @@ class Circuit:
         if self.halted:
             return
         rises, self.levels[pin] = level and not self.levels.get(pin), level
+        self.enables += bool(rises and pin == PINS["enable"])
         if pin == PINS["heartbeat"]:
             if rises:
                 self.permitted_until_us = self.now_us + SUPERVISOR_US
@@ -89,6 +94,8 @@ class Circuit:
         return PLAN["gains"].get(channel, 1.0)
 
     def measured(self, channel):
+        if channel == "bus" and self.bus_set_to is not None:
+            return self.bus_set_to * self.gain(channel)
         true = {"volts": self.converter.volts, "amps": self.converter.drawn_amps}
         return true.get(channel, PLAN["design"]["bus_volts"]) * self.gain(channel)
 
@@ -144,6 +151,7 @@ class Circuit:
             "duty": self.levels.get(PINS["reference"], 0),
             "driving": bool(self.levels.get(PINS["direction"])),
             "high": sorted(pin for pin, level in self.levels.items() if level),
+            "enables": self.enables,
             "framing": self.framing,
             "volts": self.converter.volts,
             "joules": self.converter.joules,
@@ -154,6 +162,17 @@ class Circuit:
 
     def receive(self, port, data):
         self.received[port] += bytes(data)
+
+    def set_supply(self, volts, most_amps, ohms):
+        """A bench supply behind a resistor, in the array's place."""
+        amps = array("f", [min(volts * (1 - k / 64) / ohms, most_amps) for k in range(65)])
+        source = self.converter.source
+        source.__init__()
+        source.extend([[ms, 0, 25, volts, binascii.b2a_base64(amps)] for ms in (0, 10**8)])
+        source.seek(self.now_us // 1000)
+
+    def set_bus(self, volts):
+        self.bus_set_to = volts
 
     def press_service(self):
         self.levels[PINS["service"]] = 0
