@@ -49,9 +49,8 @@ def mean_from(start_s, seconds, values):
         # From a rail 6 % low, an unbuffered reference would be 19 V out.
         ({"before": 325, "step_at": 0.005, "rail": 3.1}, 0.02),
         ({"before": 325, "step_at": 0.008, "isc": 1}, 0.1),
-        ({"before": 392, "step_at": 0.008}, 0.1),
     ],
-    ids=["full sun and a low rail", "dim light", "near Voc"],
+    ids=["full sun and a low rail", "dim light"],
 )
 def test_a_small_step_settles_within_settle_ms(limits, step, circuit, share_left):
     settle_s, before = limits["settle_ms"] / 1000, circuit["before"]

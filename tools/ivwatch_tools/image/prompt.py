@@ -85,7 +85,8 @@ class Prompt:
         """Stop what runs, and start afresh without `main.py`."""
         with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
             self._enter(soft_reset=False)
-            self.run(_HOLD_WATCHDOG)
+            with contextlib.suppress(BoardFailed):  # a build that has no watchdog
+                self.run(_HOLD_WATCHDOG)
             try:
                 self._enter(soft_reset=True)
             except TransportError:  # `boot.py` hangs, and this time Ctrl-C ends it
