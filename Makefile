@@ -9,8 +9,9 @@ demo: .venv/base.stamp
 
 setup: .venv/dev.stamp
 
+# The tests start many interpreters, which would each compile the project again.
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 # $(call check_board,BOARD,PORT): main.py and a board, against that port's own modules.
 check_board = MYPYPATH=.venv/stubs/$(2):boards:boards/$(1) $(BIN)/mypy \

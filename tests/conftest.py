@@ -50,6 +50,14 @@ def runtime(request):
     return request.param
 
 
+@pytest.fixture
+def coarse_scenarios(monkeypatch):
+    """Commands run their scenario as `support.long_runs` says."""
+    from support.long_runs import load_coarse  # which loads pvlib
+
+    monkeypatch.setattr("ivwatch_sim.scenario.load", load_coarse)
+
+
 @dataclass
 class Outcome:
     code: int

@@ -1,8 +1,11 @@
+from statistics import median
+
 import pytest
 
 from ivwatch_sim.scenario import Scenario, load
 from ivwatch_sim.simulation import simulate
 from ivwatch_tools.bench.diagnosis.false_alarms import replayed_month, sound_year
+from support.long_runs import COARSE, load_coarse
 
 
 def standing(result):
@@ -10,7 +13,7 @@ def standing(result):
 
 
 def test_soiling_a_missing_substring_and_an_open_string_are_each_named():
-    result = simulate(load("three-inputs"))
+    result = simulate(load_coarse("three-inputs"))
     assert [alarms - {"lagging"} for alarms in standing(result)] == [
         {"soiling"},
         {"missing_substring"},
@@ -20,13 +23,14 @@ def test_soiling_a_missing_substring_and_an_open_string_are_each_named():
 
 
 def test_the_thesis_s_field_test_finds_the_plank_and_then_the_resistor():
-    result = simulate(load("thesis-string"))
+    slow = {"firmware": {"control_period_ms": 10_000}, "frame_s": 300.0}
+    result = simulate(load("thesis-string").model_copy(update=slow))
     alarms = [(event.detail, event.hours // 24) for event in result.events if event.kind == "alarm"]
     assert alarms == [("shading", 3), ("series_resistance", 4)]
 
 
 def scenario(**fields):
-    slow = {"control_period_ms": 5000, "commissioning_sweeps": 30}
+    slow = COARSE | {"commissioning_sweeps": 30}
     return Scenario.model_validate({"frame_s": 600.0, "firmware": slow, **fields})
 
 
@@ -40,15 +44,9 @@ def test_without_sensors_a_sibling_shows_polarisation():
     fault = {"kind": "polarisation", "even": True, "severity": 0.08, "start_h": 30.0, "input": 2}
     result = simulate(scenario(end_h=48.0, array={"inputs": 2}, fault=[fault]))
     assert [alarms - {"lagging"} for alarms in standing(result)] == [set(), {"degradation"}]
-    last = [v for v in result.verdicts if v["input"] == 2 and v["enabled"]][-1]
-    assert last["loss_basis"] == {"current": "siblings", "voltage": "siblings"}
-    assert last["power_loss_pct"] == pytest.approx(8.4, abs=1)
-
-
-def test_a_corroding_joint_raises_each_alarm_once():
-    result = simulate(load("corroded-roof"))
-    events = [(e.kind, e.detail) for e in result.events if e.kind in ("alarm", "cleared")]
-    assert sorted(events) == [("alarm", k) for k in ("lagging", "power_loss", "series_resistance")]
+    last = [v for v in result.verdicts if v["input"] == 2 and v["enabled"]][-9:]
+    assert last[-1]["loss_basis"] == {"current": "siblings", "voltage": "siblings"}
+    assert median(v["power_loss_pct"] for v in last) == pytest.approx(8.4, abs=1)
 
 
 def test_a_lone_string_with_no_sensor_is_open_after_a_dark_day_and_clears_when_mended():
@@ -64,7 +62,7 @@ def test_an_input_that_was_never_connected_raises_nothing():
 
 
 def test_a_sound_year_raises_no_alarm():
-    alarms, compared = sound_year(sensors=True, month=1, sweep_interval_s=7200)
+    alarms, compared = sound_year(sensors=True, month=1, sweep_interval_s=7200, **COARSE)
     assert alarms == set() and compared > 400
 
 

@@ -99,8 +99,10 @@ def inputs(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_keys_stay(name, ivwatch, inputs, monkeypatch, still_holds):
+def test_keys_stay(name, ivwatch, inputs, monkeypatch, still_holds, request):
     monkeypatch.chdir(inputs)
+    if name == "demo":
+        request.getfixturevalue("coarse_scenarios")
     done = ivwatch(*COMMANDS[name].split(), "--json")
     assert done.code == 0, done.err
     still_holds(f"json/{name}", *shape(done.json))

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from ivwatch_sim.runtimes import unix
 
 
@@ -24,6 +26,7 @@ def test_the_demo_names_all_three_faults_and_none_while_sound(ivwatch, micropyth
     assert [source[:5] for source in re.findall(r'(?:src|href)="([^"]*)', page)] == ["data:"] * 4
 
 
+@pytest.mark.usefixtures("coarse_scenarios")
 def test_without_micropython_the_demo_says_it_runs_on_cpython(ivwatch, monkeypatch, tmp_path):
     monkeypatch.setattr(unix, "command", lambda: None)
     monkeypatch.chdir(tmp_path)

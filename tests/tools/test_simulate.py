@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -109,10 +110,10 @@ def test_a_limited_run_says_what_cannot_be_judged(ivwatch, short, tmp_path):
     assert "judged only in part" in (tmp_path / "run.html").read_text()
 
 
-def test_one_bad_joint_is_one_message(ivwatch, short):
-    text = (scenario.SHIPPED / "corroded-roof.toml").read_text()
-    short.write_text(text.replace("end_h = 168", "end_h = 132"))
-    out = ivwatch("simulate", short).out
+def test_one_bad_joint_raises_each_alarm_once_and_is_one_message(ivwatch, coarse_scenarios):
+    out = ivwatch("simulate", "corroded-roof").out
+    events = sorted(re.findall(r"input \d +(alarm|cleared): (.*\S)", out))
+    assert events == [("alarm", k) for k in ("Lagging input", "Power loss", "Series resistance")]
     (alarm,) = [line for line in out.splitlines() if "ALARM" in line]
     assert "Series resistance" in alarm and "in full sun" in alarm and "kWh lost" in alarm
     assert "Also seen as: power loss, lagging input." in out

@@ -22,13 +22,11 @@ def test_scores_agree_with_scikit_fuzzy(name):
     classifier = CLASSIFIERS[name]
     reference, ranges = in_scikit_fuzzy(classifier)
     random = np.random.default_rng(3)
-    scores = []
-    for _ in range(300):
-        indicators = {key: random.uniform(*limits) for key, limits in ranges.items()}
-        reference.inputs(indicators)
-        reference.compute()
-        scores.append(classifier.evaluate(indicators)[0])
-        assert scores[-1] == pytest.approx(reference.output["score"], abs=1e-6)
+    cases = [{key: random.uniform(*limits) for key, limits in ranges.items()} for _ in range(300)]
+    reference.inputs({key: np.array([case[key] for case in cases]) for key in ranges})
+    reference.compute()
+    scores = [classifier.evaluate(case)[0] for case in cases]
+    assert scores == pytest.approx(reference.output["score"], abs=1e-6)
     assert sum(0.05 < score < 0.95 for score in scores) > 20
 
 

@@ -6,6 +6,7 @@ from ivwatch_sim.scenario import Scenario
 from ivwatch_sim.simulation import simulate
 from ivwatch_sim.target.slices import finish
 from support.curves import commissioned, curve, diode_parameters, named, shaded_points
+from support.long_runs import COARSE
 
 
 def steep_part(g, t=45.0, ohms=0.0):
@@ -39,11 +40,13 @@ def test_shade_under_a_limit_is_no_joint(share, light):
 def test_a_clipped_array_commissions_and_sizes_a_joint_at_one_sun():
     def run(**fields):
         joint = {"kind": "series_resistance", "start_h": 72.0, "ohms": 2.5}
-        fixed = {"end_h": 96.0, "frame_s": 900.0, "firmware": {"control_period_ms": 10_000}}
+        fixed = {"end_h": 96.0, "frame_s": 900.0, "firmware": COARSE}
         result = simulate(Scenario.model_validate({**fixed, "fault": [joint], **fields}))
         (alarm,) = result.inputs[0]["alarms"]
         return [e.hours for e in result.events if e.kind == "commissioned"], alarm["size"]
 
-    (_, free), (commissioned_h, clipped) = run(), run(power_limit=[{"watts": 1900.0}])
+    _, free = run()
+    limit = [{"watts": 1900.0}]
+    commissioned_h, clipped = run(power_limit=limit, firmware=COARSE | {"tracker": "impp"})
     assert commissioned_h[0] < 72
     assert clipped["power_loss_pct"] == pytest.approx(free["power_loss_pct"], rel=0.2)

@@ -5,9 +5,11 @@ from ivwatch_sim.runtimes import launch
 from ivwatch_sim.scenario import Scenario
 from ivwatch_sim.simulation import design_for, run_frames
 from ivwatch_tools.bench.model.simulated import THESIS_CASES, thesis_case
+from support.long_runs import COARSE
 
 BOTH = {"irradiance": True, "temperature": True}
-SETTINGS = {"control_period_ms": 10_000, "learning_days": 2, "commissioning_sweeps": 40}
+SETTINGS = COARSE | {"learning_days": 2, "commissioning_sweeps": 40}
+SCANNING = {"tracker": "impp"}
 
 
 def run(folder=None, runtime="cpython", meddle=None, settings=None, **fields):
@@ -49,7 +51,7 @@ def test_without_its_sensors_the_model_is_off_and_says_so(sensors):
     "options",
     [
         {"sensors": {"irradiance": True, "air_temperature": True}},
-        {"settings": {"sweep_interval_s": 0}},
+        {"settings": SCANNING | {"sweep_interval_s": 0}},
     ],
     ids=["air temperature only", "tracker averages only"],
 )
@@ -102,13 +104,14 @@ def test_relearning_after_a_repair_accepts_the_array_as_it_now_is():
 def test_learning_survives_a_board_that_loses_power_every_night(tmp_path, runtime, micropython):
     phases = []
     for day in range(4):
-        _, model = run(tmp_path, runtime, start_h=24.0 * day + 4.5, end_h=24.0 * day + 18.5)
+        hours = {"start_h": 24.0 * day + 4.5, "end_h": 24.0 * day + 18.5}
+        _, model = run(tmp_path, runtime, settings=SCANNING, **hours)
         phases.append(model["phase"])
     assert phases == ["learning", "learning", "ready", "ready"]
     assert model["watts_at_stc"] == pytest.approx(3000, rel=0.01)
 
 
 def test_a_full_flash_does_not_stop_the_model_or_the_tracker(tmp_path):
-    result, model = run(tmp_path / "no such folder", end_h=72.0)
+    result, model = run(tmp_path / "no such folder", settings=SCANNING, end_h=72.0)
     assert model["phase"] == "ready" and result.tracking_efficiency > 0.99
     assert [event.kind for event in result.events].count("error") == 1

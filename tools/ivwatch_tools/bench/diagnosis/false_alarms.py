@@ -12,7 +12,7 @@ from ivwatch_tools.diagnose import Diagnoser
 
 
 def sound_year(
-    sensors: bool, month: int, module: str | None = None, sweep_interval_s: int = 600
+    sensors: bool, month: int, module: str | None = None, **settings: object
 ) -> tuple[set[str], int]:
     """The alarms raised by the whole firmware in a typical year, and the sweeps it compared."""
     scenario = Scenario.model_validate(
@@ -29,7 +29,7 @@ def sound_year(
                 "irradiance_noise": 0.02,
                 "temperature_noise_k": 2.0,
             },
-            "firmware": {"control_period_ms": 10_000, "sweep_interval_s": sweep_interval_s},
+            "firmware": {"control_period_ms": 10_000, **settings},
         }
     )
     result = simulate(scenario)
