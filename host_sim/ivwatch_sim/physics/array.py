@@ -20,6 +20,9 @@ DARK_IRRADIANCE = 0.5
 _DARK_CURRENTS = np.geomspace(1e-6, 2.5, 500)  # of Isc
 _LIGHT_STEP = 0.002  # cells this close in photocurrent are solved once
 _BELOW_PLATEAU = 1 - np.geomspace(3e-4, 0.25, 36)
+_BACKWARDS = -np.geomspace(1e-3, 3, 30)  # a weak chain is driven backwards by its neighbours
+_BELOW_TOP = np.concatenate([np.linspace(0, 1, 100), np.linspace(0.95, 1, 50)])
+_VOC_SHARES = np.linspace(0, 1, TABLE_POINTS)
 
 
 @dataclass(frozen=True)
@@ -182,7 +185,7 @@ def parallel(strings: list[tuple[Floats, Floats]]) -> IVTable:
     voc = float(np.interp(0.0, current_at(corners), corners))
     if voc <= 1e-3:
         return NO_OUTPUT
-    current = np.maximum(current_at(np.linspace(0, voc, TABLE_POINTS)), 0)
+    current = np.maximum(current_at(voc * _VOC_SHARES), 0)
     current[-1] = 0
     return IVTable(voc, current)
 
@@ -200,16 +203,8 @@ def _current_grid(light: Floats, weakest: Floats) -> Floats:
     """Shares of full photocurrent, dense below each level at which a chain runs out of light."""
     levels = np.unique(np.round(weakest.min(axis=-1).mean(axis=-1), 2)) + 0.005
     top = max(float(light.max()), 0.01) * 1.01
-    return np.unique(
-        np.concatenate(
-            [
-                -np.geomspace(1e-3, 3, 30),  # a weak chain is driven backwards by its neighbours
-                np.linspace(0, top, 100),
-                np.linspace(0.95 * top, top, 50),
-                np.outer(levels, _BELOW_PLATEAU).ravel(),
-            ]
-        )
-    )
+    plateaus = np.outer(levels, _BELOW_PLATEAU).ravel()
+    return np.unique(np.concatenate([_BACKWARDS, top * _BELOW_TOP, plateaus]))
 
 
 def _join_halves(upper: Floats, lower: Floats, chain_current: Floats) -> Floats:

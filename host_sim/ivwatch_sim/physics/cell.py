@@ -57,13 +57,14 @@ def cell_voltages(cell: CellParameters, kinds: Kinds, current: Floats) -> Floats
         - (kinds.light * kinds.collected)[:, None] * cell.photocurrent
     )
     volts = np.empty((len(taken), len(current)))
-    for row, (amps, share) in enumerate(zip(taken, kinds.cut_off, strict=True)):
+    forwards, ohmic_volts = -current, current * cell.series_ohm
+    for row, (amps, share) in enumerate(zip(taken, kinds.cut_off.tolist(), strict=True)):
         if share:  # two cells in parallel, one of them behind the crack
             terminal = junction + amps * cell.series_ohm
             behind = np.interp(terminal, terminal + share * amps * kinds.crack_ohm[row], amps)
-            volts[row] = np.interp(-current, (1 - share) * amps + share * behind, terminal)
+            volts[row] = np.interp(forwards, (1 - share) * amps + share * behind, terminal)
         else:
-            volts[row] = np.interp(-current, amps, junction) - current * cell.series_ohm
+            volts[row] = np.interp(forwards, amps, junction) - ohmic_volts
     return volts
 
 

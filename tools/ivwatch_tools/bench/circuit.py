@@ -7,6 +7,7 @@ as the measurement it came from.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq, isotonic_regression
@@ -50,7 +51,14 @@ class MeasuredModule:
         tail = (self._i > 0.02 * self._isc) & (self._i < 0.6 * self._isc)
         # Near Voc the slope is Rs plus the diodes' share, which is about kT/q over the current.
         diode_ohm = 1.1 * cells * VOLTS_PER_KELVIN * self._kelvin / (0.7 * self._isc)
-        self._rs = max(0.0, -np.polyfit(self._i[tail], self._v[tail], 1)[0] - diode_ohm)
+        amps = self._i[tail] - self._i[tail].mean()
+        self._rs = max(0.0, -float(amps @ self._v[tail] / (amps @ amps)) - diode_ohm)
+        # From Voc back to breakdown, by which a typical cell passes 3 % more current.
+        self._junction = np.append(
+            (self._v + self._smooth * self._rs)[::-1], cells * BREAKDOWN_VOLTS
+        )
+        self._junction_amps = np.append(self._smooth[::-1], self._isc + 0.03 * one_sun_amps)
+        self._ohmic_volts = self._current * self._rs
 
     def string(self, gains: Sequence[float], damage: Damage) -> Points:
         """The curve of modules in series whose photocurrents are `gains` times this one's."""
@@ -73,23 +81,26 @@ class MeasuredModule:
 
     def _volts(self, gain: float, shunt: float, recombination: float) -> Floats:
         """Module voltage at each current level, into reverse bias, by superposition."""
-        junction = np.concatenate(
-            [[self.cells * BREAKDOWN_VOLTS], self._v + self._smooth * self._rs]
-        )
-        # In reverse, a typical cell passes 3 % more current by the time it breaks down.
-        current = np.concatenate([[self._isc + 0.03 * self._one_sun_amps], self._smooth])
-        per_cell = junction / self.cells
+        current = self._junction_amps + (gain - 1) * self._isc
+        if shunt or recombination:
+            ohmic, second_diode = self._leaks
+            current -= shunt * ohmic + recombination * second_diode
+        junction_at = np.interp(self._current, current, self._junction)
+        # A brighter module runs past the measured end: continue on the diode's logarithm.
+        past = self._current.searchsorted(current[0])
+        beyond = (current[0] - self._current[:past]) / self._isc
+        junction_at[:past] += self.cells * VOLTS_PER_KELVIN * self._kelvin * np.log1p(beyond)
+        return np.asarray(junction_at - self._ohmic_volts)
+
+    @cached_property
+    def _leaks(self) -> tuple[Floats, Floats]:
+        """The currents of a shunt and of a second diode that take one sun's Isc at the knee."""
+        per_cell = self._junction / self.cells
         second_diode = recombination_growth(self._kelvin) * (
             np.expm1(per_cell / (2 * VOLTS_PER_KELVIN * self._kelvin))
             / np.expm1(_CELL_KNEE_VOLTS / (2 * VOLTS_PER_KELVIN * 298.15))
         )
-        leak = shunt * per_cell / _CELL_KNEE_VOLTS + recombination * second_diode
-        current = current + (gain - 1) * self._isc - leak * self._one_sun_amps
-        junction_at = np.interp(self._current, current[::-1], junction[::-1])
-        # A brighter module runs past the measured end: continue on the diode's logarithm.
-        beyond = np.maximum(current[-1] - self._current, 0) / self._isc
-        junction_at += self.cells * VOLTS_PER_KELVIN * self._kelvin * np.log1p(beyond)
-        return np.asarray(junction_at - self._current * self._rs)
+        return self._one_sun_amps * per_cell / _CELL_KNEE_VOLTS, self._one_sun_amps * second_diode
 
     def _sample(self, volts: Floats) -> Points:
         """Points at the measurement's own shares of Voc, with its leftovers added back."""

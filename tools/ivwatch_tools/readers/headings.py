@@ -11,6 +11,8 @@ VOLTAGE, CURRENT, IRRADIANCE, TEMPERATURE, NAME, TIME = "v", "i", "g", "t", "cur
 
 _UNITS = {VOLTAGE: VOLTS, CURRENT: AMPS, IRRADIANCE: WATTS_PER_M2, TEMPERATURE: CELSIUS}
 
+# Most cells that are tried. They are no heading, and would push those out of the cache.
+_ONLY_NUMBERS = re.compile(r"(?:[-+.,;\s0-9]|(?<=[0-9])e)*")
 _QUALIFIER = "(?:raw|opc|meas|measured|dc|pv|module|string|array|values|points|list|data)"
 _ELECTRICAL = {
     VOLTAGE: "voltages?|volts?|spannung|tensione?|voltaje|v|u",
@@ -59,7 +61,7 @@ def _parse(text: str) -> Heading | None:
 
 
 def parse(text: str) -> Heading | None:
-    return _parse(text) if 0 < len(text) < 80 else None
+    return _parse(text) if len(text) < 80 and not _ONLY_NUMBERS.fullmatch(text) else None
 
 
 def _named(text: str, unit: str) -> Heading | None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 MISSING = frozenset({"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"})
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_USUAL = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
 _ODD_CHARACTERS = str.maketrans({"\u2212": "-", "\u2019": "", "'": "", "\u200b": ""})
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(\s\d{3})+([.,]\d*)?")
@@ -44,6 +45,8 @@ def looks_numeric(cell: str) -> bool:
 
 def number(text: str, decimal: str) -> float:
     """NaN for a cell that says it is empty."""
+    if decimal == "." and _USUAL.fullmatch(text):  # nearly every cell; the rest is slow
+        return float(text)
     cleaned = unicodedata.normalize("NFKC", text).translate(_ODD_CHARACTERS).strip()
     if cleaned.lower() in MISSING or _SPREADSHEET_ERROR.fullmatch(cleaned):
         return math.nan

@@ -15,6 +15,8 @@ def squeezed(text: str) -> str:
 def conversion_of(title: str, names: str, units: Units) -> Conversion | None:
     """None unless the squeezed heading fits the pattern `names`, alone or with a unit after it."""
     text = squeezed(title)
+    if not re.match(names, text):  # spares most cells the search for a unit
+        return None
     for unit, conversion in {"": (1.0, 0.0), **units}.items():
         if re.fullmatch(f"(?:{names})(?:in)?{unit}" if unit else names, text):
             return conversion
