@@ -8,6 +8,7 @@ import math
 
 from ivwatch.const import const
 from ivwatch.curve.condition import MIN_POINTS, Trace
+from ivwatch.curve.shape import TYPICAL_DIODE
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
 
@@ -20,7 +21,6 @@ _WIDEST_TAIL = const(0.1)  # of Voc
 _UPPER = const(0.85)  # of the top current: the steep part that the early drop spares
 _LOWER = const(0.5)
 _EARLY = const(0.6)  # of the voltage that the cells would gain from there down to the tail
-_TYPICAL_DIODE = const(0.045)  # of Voc
 _STALLED_VOLTS = const(0.996)
 _STALLED_AMPS = const(0.015)
 _STALLED_SHARE = const(0.15)
@@ -44,7 +44,7 @@ def without_tail(trace: Trace, steps: "Steps") -> "Trace | None":
         return None
 
     def diodes(x: float) -> float:
-        return -_TYPICAL_DIODE * math.log(1 - x)
+        return -TYPICAL_DIODE * math.log(1 - x)
 
     # Without the diodes' share, voltage is straight in current.
     rise = float(v[lower] - v[upper]) - diodes(x_upper) + diodes(x_lower)

@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.numeric import Vector
 
+ISC_PER_KELVIN = 0.0004  # silicon's, as a share of Isc
+
 
 def to_stc(
     v: "Vector",

@@ -1,7 +1,7 @@
 """Which of the faults named answers for which part of the loss."""
 
-from ivwatch.const import const
 from ivwatch.diagnosis.loss import CURRENT, LEAKAGE, OHMIC, VOLTAGE
+from ivwatch.diagnosis.references import CLEAR_SIGMAS
 from ivwatch.diagnosis.verdict import (
     DEGRADATION,
     MISSING_SUBSTRING,
@@ -24,7 +24,6 @@ _OWNERS = (
     (PID, DEGRADATION, SERIES_RESISTANCE, OPEN_STRING, MISSING_SUBSTRING),  # leakage
     (SHADING, DEGRADATION),  # mismatch
 )
-_CLEAR_SIGMAS = const(3.0)
 
 
 def share_out(verdict: "Verdict", loss: "Loss") -> "list[int]":
@@ -61,5 +60,5 @@ def _owner(part: int, present: "list[str]", loss: "Loss", stepped: bool) -> "str
         if fault in present:
             # A step explains missing current only where that is beyond doubt.
             doubtful = fault == SHADING and part == CURRENT and stepped
-            return None if doubtful and loss.current.sigmas() < _CLEAR_SIGMAS else fault
+            return None if doubtful and loss.current.sigmas() < CLEAR_SIGMAS else fault
     return None

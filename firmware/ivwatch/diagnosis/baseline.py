@@ -8,6 +8,7 @@ import math
 
 from ivwatch.const import const
 from ivwatch.curve.shape import DROP, KNEE, KNEE_VOLTS, MPP_SHARE
+from ivwatch.curve.translate import ISC_PER_KELVIN
 from ivwatch.diagnosis.trend import Trend
 
 TYPE_CHECKING = False
@@ -25,7 +26,6 @@ CONTENT = {
 # Silicon's Voc falls by about 1/300 of itself per kelvin, so it mirrors absolute temperature.
 VOC_PER_KELVIN = -0.0033
 RESISTANCE_PER_WARMTH = 0.6  # metal is proportional to absolute temperature; contacts are not
-_ISC_PER_KELVIN = const(0.0004)
 _VMP_SHARE = const(0.75)  # Pmp over Isc * Voc, roughly
 _POOLED_AWAY = const(0.85)  # of the scatter's variance; the sweeps of one day share the rest
 # Of Voc: a few curves of one hour do not show how another day differs.
@@ -117,7 +117,7 @@ class Baseline:
         excess = math.log(amps / self.amps * self.irradiance / irradiance)
         if temperature is None or math.isnan(temperature) or "voc" not in self.trends:
             return excess
-        return excess - _ISC_PER_KELVIN * (temperature - self.temperature)
+        return excess - ISC_PER_KELVIN * (temperature - self.temperature)
 
     def voc_terms(self, amps: float, temperature: float) -> "tuple[float, float, float]":
         return 1.0, math.log(amps / self.amps), (temperature - self.temperature) * VOC_PER_KELVIN

@@ -19,7 +19,7 @@ _STANDARD = const(298.15)
 _USUAL_NIGHT = const(285.0)  # with no sensor, the first night is taken to be this warm
 _SLOPE_DOUBT = const(0.25)  # of the voltage's change with temperature, without a data sheet
 _JLOSS_DOUBT = const(0.025)  # what that does to JLoss-B, for each kelvin between the two nights
-_ISC_PER_KELVIN = const(0.0005)
+_ASSUMED_ALPHA = const(0.0005)  # of Isc per kelvin; stored references were scaled with this value
 LEAST_REACH = 0.3  # of Isc: from here, the fit of the top carries the curve on
 
 
@@ -59,7 +59,7 @@ def measure(
     unseen = 1 - imp * vmp / beside_light.superposed_watts(isc)
     scaled = amps
     if pair.scaled_isc is not None:
-        scaled = pair.scaled_isc / (1 + _ISC_PER_KELVIN * (kelvin * warmer - _STANDARD))
+        scaled = pair.scaled_isc / (1 + _ASSUMED_ALPHA * (kelvin * warmer - _STANDARD))
     yield
     # Of the loss that superposition does not see, the resistance's share grows with the current.
     unseen += dark.ohms * (scaled - isc) / (vmp + dark.ohms * isc)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 SWEEPS_TO_LEARN = 24
 _MOST_SWEEPS = const(96)  # then the reference is frozen, so that it cannot learn a slow fault
-_TYPICAL_DIODE = const(0.047)  # of Voc
+_ASSUMED_DIODE = const(0.047)  # of Voc; stored references were measured with this value
 # In Voc at one sun's current: how far the steep part alone may differ from what whole sweeps gave.
 _BASELINE_DOUBT = const(0.007)
 _OWN_DOUBT = const(0.004)
@@ -82,7 +82,7 @@ def judge_limited(
         return verdict
     yield
     warmth = reference.warmth(voc)
-    diode_volts = _TYPICAL_DIODE * (reference.volts or voc) * (1 + warmth)
+    diode_volts = _ASSUMED_DIODE * (reference.volts or voc) * (1 + warmth)
     steep = yield from measure_steep(trace, diode_volts, curve.volts_error)
     if steep is None or steep.sigma_ohms * steep.photocurrent > _MOST_SIGMA * voc:
         return verdict

@@ -4,6 +4,7 @@ from ivwatch.const import const
 from ivwatch.diagnosis import rules
 from ivwatch.diagnosis.attribution import share_out
 from ivwatch.diagnosis.indicators import LOSS_PER_DROP
+from ivwatch.diagnosis.references import CLEAR_SIGMAS
 from ivwatch.diagnosis.verdict import (
     DEGRADATION,
     MISSING_SUBSTRING,
@@ -25,7 +26,6 @@ _LOST = ("lost_current", "lost_voltage", "lost_ohmic", "lost_leakage", "lost_mis
 _OVERRULED_SCORE = const(0.4)  # below every threshold
 _LEAST_STEP_LOSS = const(0.005)
 _MOST_DROP_PER_LOSS = const(4.0)
-_CLEAR_SIGMAS = const(3.0)
 _DOUBTFUL_LOSS = const(0.03)  # too much to call sound, even where the uncertainty could hold it
 _HIDDEN = "{} hides the signs of series resistance and PID"
 
@@ -63,7 +63,7 @@ def name_faults(verdict: "Verdict", whole: bool) -> None:
 def _name_uneven(verdict: "Verdict", loss: "Loss") -> None:
     """A step can hide the other faults, so it allows them a yes but never a no."""
     found, findings = verdict.indicators, verdict.findings
-    if found.get("light_sigmas", 0.0) > _CLEAR_SIGMAS:
+    if found.get("light_sigmas", 0.0) > CLEAR_SIGMAS:
         findings[SHADING].evidence.append("light_deficit")
     for fault, classifier in (
         (SERIES_RESISTANCE, rules.RESISTANCE_BELOW_A_STEP),

@@ -12,11 +12,11 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.trend import Trend
 
 SHAPE, SENSOR, SIBLINGS = BASES = ("shape", "sensor", "siblings")
+CLEAR_SIGMAS = 3.0  # beyond this, a figure is not its own scatter
 
 # A sensor that scatters by more than this is heard only where it is clear of its scatter.
 _NOISY_LIGHT = const(0.025)
 _NOISY_VOC = const(0.012)
-_CLEAR_SIGMAS = const(3.0)
 _SWEEPS_TO_KNOW_SCATTER = const(10)
 # An array does not get better, so beyond this the reference is shaded or loose.
 _MOST_GAIN = const(0.05)
@@ -68,6 +68,6 @@ def _trusted(
 ) -> Deficit:
     if sensor and trend and sensor.share > -_MOST_GAIN:
         noisy = baseline.sweeps >= _SWEEPS_TO_KNOW_SCATTER and trend.scatter > most_scatter
-        if not noisy or sensor.sigmas() > _CLEAR_SIGMAS:
+        if not noisy or sensor.sigmas() > CLEAR_SIGMAS:
             return sensor
-    return siblings if siblings.sigmas() > -_CLEAR_SIGMAS else UNKNOWN
+    return siblings if siblings.sigmas() > -CLEAR_SIGMAS else UNKNOWN

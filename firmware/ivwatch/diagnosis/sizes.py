@@ -3,7 +3,7 @@
 import math
 
 from ivwatch.const import const
-from ivwatch.curve.shape import MPP_SHARE
+from ivwatch.curve.shape import MPP_SHARE, TYPICAL_DIODE
 from ivwatch.diagnosis.verdict import (
     MISSING_SUBSTRING,
     OPEN_STRING,
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 # A typical silicon array at one sun, per-unit of Voc, for sizing shade without a baseline.
 _TYPICAL_RESISTANCE = const(0.07)
-_TYPICAL_DIODE = const(0.045)
 _BYPASS_SHARE = const(0.04)  # a conducting bypass diode's drop, over its substring's voltage
 
 
@@ -48,7 +47,7 @@ def weak_share(steps: "Steps") -> float:
     """At the foot of the step, the voltage that is missing belongs to the bypassed substrings."""
     foot_volts, foot_amps = steps.foot()
     share = min(max(foot_amps / max(steps.top, 0.01), 0.0), MPP_SHARE + 0.05)
-    unshaded = 1 - _TYPICAL_RESISTANCE * share + _TYPICAL_DIODE * math.log(1 - share)
+    unshaded = 1 - _TYPICAL_RESISTANCE * share + TYPICAL_DIODE * math.log(1 - share)
     return min(max((unshaded - foot_volts) / (unshaded + _BYPASS_SHARE), 0.01), 1.0)
 
 

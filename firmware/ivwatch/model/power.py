@@ -1,6 +1,7 @@
 """One input's power model through its life (thesis 5.3): learning, then watching."""
 
 from ivwatch.const import const
+from ivwatch.curve.translate import ISC_PER_KELVIN
 from ivwatch.model.ageing import SERIES, History, month_of
 from ivwatch.model.day import LEAST_IRRADIANCE, Day
 from ivwatch.model.formula import TERMS, Formula
@@ -28,7 +29,6 @@ _ROUGH_ERROR = const(0.15)
 _ROUGH_SAMPLES = const(8)
 _LIGHT_JUMP = const(0.35)  # between samples a quarter of an hour or less apart
 _POWER_PER_VOC = const(1.3)
-_ISC_PER_KELVIN = const(0.0004)
 _COEFFICIENT_DOUBT = const(0.0003)
 _MOST_MILDER = const(0.0015)
 _DRIFT = "the irradiance sensor drifts: the array has outdone it by 5 % for a week"
@@ -150,7 +150,7 @@ class PowerModel:
         of_voc = self.rating.coefficients().get("voc")
         if of_voc is None or not watts:
             return watts
-        milder = _POWER_PER_VOC * of_voc + _ISC_PER_KELVIN - formula.temperature_coefficient()
+        milder = _POWER_PER_VOC * of_voc + ISC_PER_KELVIN - formula.temperature_coefficient()
         milder = min(max(milder - _COEFFICIENT_DOUBT, 0.0), _MOST_MILDER)
         return watts * (1 + milder * (celsius - formula.middle_celsius))
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-_CLEAR_SIGMAS = 3.0
+from ivwatch.diagnosis.references import CLEAR_SIGMAS
+
 _LEAST_TREND_PCT = 0.05  # a month; less would print as nothing
 _SENSORS = {"current": "the irradiance sensor", "voltage": "the temperature sensor"}
 _BASES = {"siblings": "the other inputs", "shape": "the curve's shape alone"}
@@ -41,7 +42,7 @@ def loss_sentences(verdict: Mapping[str, Any]) -> list[str]:
 
 def is_clear(trend: Sequence[float] | None) -> bool:
     """`trend` is the points of loss gained in a month, and their standard uncertainty."""
-    return trend is not None and abs(trend[0]) > max(_CLEAR_SIGMAS * trend[1], _LEAST_TREND_PCT)
+    return trend is not None and abs(trend[0]) > max(CLEAR_SIGMAS * trend[1], _LEAST_TREND_PCT)
 
 
 def trend_text(trend: Sequence[float]) -> str:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ivwatch.diagnosis import rules
-from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE, SHADING, UNDEFINED, YES
 from ivwatch_sim.physics.cell import Floats
 from ivwatch_tools.bench.diagnosis.fault_injection import MOST_FALSE_ALARMS, SHADED_CELLS, TARGETS
@@ -18,6 +17,7 @@ CHOSEN = {
     SERIES_RESISTANCE: rules.SERIES_RESISTANCE.threshold,
     PID: rules.PID.threshold,
 }
+_TITLES = {SHADING: "Shading", SERIES_RESISTANCE: "Series resistance", PID: "PID"}
 _THRESHOLDS = np.linspace(0, 1, 101)[:-1]
 
 
@@ -94,7 +94,7 @@ def draw_roc(trials: Any, path: Path) -> None:
             (line,) = axes.plot(false_alarms, detection, label=group)
             axes.plot(false_alarms[chosen], detection[chosen], "o", color=line.get_color())
         axes.set(xlim=(-0.1, 5), ylim=(85, 100.5))
-        axes.set_title(f"{ADVICE[fault][0]} that costs {100 * size:.0f} %", fontsize=11)
+        axes.set_title(f"{_TITLES[fault]} that costs {100 * size:.0f} %", fontsize=11)
         plots.tidy(axes, "False alarms (%)", "Detection (%)" if fault == SHADING else "")
     figure.legend(
         *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
