@@ -25,6 +25,8 @@ _LONGEST_DAY_S = const(14 * 3600)
 _LONGEST_GAP_DAYS = const(3650)  # beyond this, the clock has been set
 _LOSS_PER_KNEE = const(4.0)  # what each sign costs, as a rule
 _LOSS_PER_LEAK = const(0.4)
+# A pure shunt leaves the knee as it was, give or take this. Only a sharper one speaks against it.
+_KNEE_SLACK = const(0.0005)
 _SIGNS = (
     "drop",
     "knee",
@@ -105,7 +107,8 @@ class EarlyWarning:
         found["current"], found["voltage"] = parts[CURRENT], parts[VOLTAGE]
         drop = max(found["drop"], 0.001)
         found["knee_per_drop"] = found["knee"] / drop
-        found["leakage"] = _LOSS_PER_KNEE * found["knee"] + _LOSS_PER_LEAK * found["leak"]
+        knee = max(found["knee"], min(found["knee"] + _KNEE_SLACK, 0.0))
+        found["leakage"] = _LOSS_PER_KNEE * knee + _LOSS_PER_LEAK * found["leak"]
         found["drop_per_loss"] = LOSS_PER_DROP * drop / max(found["shape_loss"], 0.001)
         found["voltage_per_current"] = parts[VOLTAGE] / max(parts[CURRENT], 0.001)
         sizes = {

@@ -164,18 +164,20 @@ DEGRADATION = Classifier(
 # shading, which would have cost far less of Voc.
 DEGRADED_STEPS = Classifier(
     0.5,
-    (("voltage_sigmas", "clear", 1.5, 4.5), ("voltage_per_fall", "large", 0.04, 0.16)),
-    # A loss that is graded along the string makes a ramp, where shade makes a step.
+    (("voltage_sigmas", "clear", 2.0, 5.0), ("voltage_per_fall", "large", 0.04, 0.16)),
+    # A loss that is graded along the string tilts the flat part into a ramp; shade makes a step.
     (
         ("voltage_sigmas", "some", 0.5, 3.0),
         ("voltage_per_fall", "large", 0.04, 0.16),
-        ("depth_per_fall", "small", 0.15, 0.05),
+        ("depth_per_fall", "small", 0.3, 0.1),
+        ("leak", "raised", 0.005, 0.035),
     ),
+    # The ramp ends in a corner, at the weakest module. Thin shade that tilts as much has none.
     (
-        ("voltage_sigmas", "slight", 0.0, 2.0),
         ("voltage_per_fall", "large", 0.04, 0.16),
-        ("depth_per_fall", "tiny", 0.1, 0.04),
-        ("knee_per_weakest", "sharp", 0.0, -0.02),
+        ("depth_per_fall", "tiny", 0.25, 0.05),
+        ("leak", "raised", 0.005, 0.035),
+        ("corner", "sharp", 0.008, 0.02),
     ),
 )
 

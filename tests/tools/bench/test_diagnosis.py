@@ -2,14 +2,19 @@ import numpy as np
 import pvlib
 import pytest
 
+from ivwatch.diagnosis.judge import judge
+from ivwatch_sim.target.slices import finish
 from ivwatch_tools.bench.circuit import Damage, MeasuredModule, peak_watts
 from ivwatch_tools.bench.diagnosis.fault_injection import (
     MOST_FALSE_ALARMS,
     SENSORLESS_ALLOWANCE,
     TARGETS,
+    InjectedFault,
 )
 from ivwatch_tools.bench.diagnosis.simulated import SimulatedArray, module_names
-from support.curves import diode_parameters, points, shaded_points
+from ivwatch_tools.bench.diagnosis.small_faults import Run, watch
+from ivwatch_tools.bench.diagnosis.trials import commissioned
+from support.curves import diode_parameters, named, points, shaded_points
 
 
 def test_a_seeded_part_of_the_benchmark_meets_the_table(ivwatch, data, tmp_path):
@@ -36,6 +41,28 @@ def test_a_seeded_part_of_the_benchmark_meets_the_table(ivwatch, data, tmp_path)
     for run in figures["limited"]:
         assert 0 < run["hours_to_alarm"] < 48 and run["other_alarms"] == [], run
     assert (tmp_path / "roc.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_small_pure_shunt_alarms_although_the_knee_reads_a_little_sharp(data):
+    shunt = InjectedFault("pid", ohmic_share=1.0, reach=0.6)
+    run = watch(Run("sandia-outdoor", modules=1, sensors=True, fault=shunt, onset_day=30))
+    assert run["clear_days"] <= 5 and run["other_alarms"] == []
+
+
+def test_a_ramp_is_told_from_a_shadow_s_step_when_the_sensor_s_noise_blurs_voc():
+    array, random = SimulatedArray(10), np.random.default_rng(0)
+    baseline = commissioned(array.early_curves()).baseline
+
+    def share_named(name, fault, sensor_error_k):
+        curves = [array.later_curve([fault], random) for _ in range(30)]
+        for curve in curves:
+            curve.temperature += sensor_error_k
+        return np.mean([named(finish(judge(curve, baseline))) == {name} for curve in curves])
+
+    ramp = InjectedFault("degradation", 0.08, reach=0.95)
+    shadow = InjectedFault("shading", 0.12, substrings=1, cells=array.cells_per_substring)
+    assert share_named("degradation", ramp, 0.0) >= 0.8
+    assert share_named("shading", shadow, -3.0) >= 0.9
 
 
 def test_the_simulated_arrays_are_varied():

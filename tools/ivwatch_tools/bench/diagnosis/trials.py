@@ -14,7 +14,7 @@ import pandas as pd
 from ivwatch.curve.buffer import Curve
 from ivwatch.diagnosis.judge import judge
 from ivwatch.diagnosis.monitor import Monitor
-from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE
+from ivwatch.diagnosis.verdict import FAULTS, PID, SERIES_RESISTANCE, SHADING, YES
 from ivwatch_sim.target.slices import finish
 from ivwatch_tools.bench.circuit import size_for_loss
 from ivwatch_tools.bench.diagnosis.cracks import UNDAMAGED, stressed_modules
@@ -116,6 +116,8 @@ def _try_array(job: ArrayTrial) -> list[dict[str, Any]]:
                     finding = verdict.findings.get(fault)
                     row[fault] = verdict.state(fault)
                     row[f"{fault}_score"] = finding.score if finding else -1.0
+                if verdict.stepped and row[SHADING] != YES:  # overruled, whatever the threshold
+                    row[f"{SHADING}_score"] = -1.0
                 rows.append(row)
     return rows
 
