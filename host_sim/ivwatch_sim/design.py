@@ -1,26 +1,43 @@
 """A virtual board sized to its array, as the plain data that `target.rig` takes."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from ivwatch_sim.real_boards import REAL_BOARDS
 from ivwatch_sim.runtimes import pack
 from ivwatch_sim.schema import Table
 
 UNLOCK_CODE = 246_810
 _NOISE_TABLE = 8191
 _COLDEST_VOC = 1.25  # of the rated one
-_BRIGHTEST_ISC = 1.5
+_MOST_AMPS, _BRIGHTEST_ISC = 1.4, 1.7  # of the rated Isc
+_PEAK_AMPS = 1.3  # of max_amps: the hardware's own limit
 _RATING = 1.1  # of Voc * Isc: the array never reaches it
-_CHARGE_MS = 4.0  # C * Voc / Isc: 50 uF on a 340 V, 4 A string
-_SETTLING_LOOPS = 6
+# Against the array's Voc / Isc, these give 47 uF, 1.5 mH and 0.2 ohm to a 400 V, 9.5 A string.
+_CHARGE_MS, _INDUCTOR_MS, _INDUCTOR_LOSS = 2.0, 0.036, 0.005
+_AMMETER_OFFSET = 0.003  # of Isc
+_SETTLING_LOOPS = 10
 
 
 class BoardOptions(Table):
+    like: Literal["pico2_boost", "esp32s3_module"] | None = None  # else sized to the array
+    form: Literal["quick", "full"] = "quick"
+    control: Literal["current_mode", "duty"] = "current_mode"
     max_duty: float = Field(default=0.9, ge=0.3, le=0.98)
     loop_ms: float = Field(default=0.5, ge=0.05, le=50)  # the inner loop's time constant
     capacitance_uf: float | None = Field(default=None, gt=0, le=1e6)
+    loop_tuned_uf: float | None = Field(default=None, gt=0, le=1e6)  # the loop was designed for
+    inductance_uh: float | None = Field(default=None, ge=1, le=1e6)
+    switching_khz: float = Field(default=20.0, ge=5, le=2000)
+    bus_volts: float | None = Field(default=None, gt=0, le=3000)
+    bus_ripple: float = Field(default=0.03, ge=0, le=0.2)  # peak to peak
+    grid_hz: float = Field(default=50.0, ge=45, le=65)
+    command_error: float = Field(default=-0.01, ge=-0.05, le=0.05)
+    work_ms: float = Field(default=0.6, ge=0, le=20)  # from a reading to the command that follows
+    ammeter: Literal["array", "inductor"] = "array"
+    ammeter_offset_ma: float | None = Field(default=None, ge=-10_000, le=10_000)
     adc_bits: int = Field(default=12, ge=8, le=24)
     noise_lsb: float = Field(default=0.7, ge=0, le=100)
     wide_step_lsb: int = Field(default=0, ge=0, le=64)
@@ -50,32 +67,60 @@ def board_design(
 ) -> dict[str, Any]:
     """A board for an array whose rated Voc and Isc are given."""
     options = options or BoardOptions()
-    bus_volts = _COLDEST_VOC * voc
-    floor = bus_volts * (1 - options.max_duty)
-    max_amps = _BRIGHTEST_ISC * isc
+    if options.like:
+        board = REAL_BOARDS[options.like]
+        options = BoardOptions(**board["options"] | options.model_dump(exclude_unset=True))
+    else:
+        board = _sized_board(voc, isc, options)
+    limits = board["limits"] | {"gain_error": options.reference_sag}
+    limits["max_watts"] = options.max_watts or limits["max_watts"]
+    capacitance_uf = options.capacitance_uf or 1000 * _CHARGE_MS * isc / voc
+    offset_ma = options.ammeter_offset_ma
     return {
         **options.model_dump(),
         "inputs": inputs,
-        "bus_volts": bus_volts,
-        "capacitance_uf": options.capacitance_uf or 1000 * _CHARGE_MS * isc / voc,
-        "peak_amps": 1.05 * max_amps,
-        "volts_full_scale": 1.1 * bus_volts,
-        "amps_full_scale": 1.1 * max_amps,
-        "noise": pack(np.random.default_rng([seed, 2]).standard_normal(_NOISE_TABLE)),
+        "bus_volts": options.bus_volts or _COLDEST_VOC * voc,
+        "capacitance_uf": capacitance_uf,
+        "loop_tuned_uf": options.loop_tuned_uf or capacitance_uf,
+        "inductance_uh": options.inductance_uh or 1000 * _INDUCTOR_MS * voc / isc,
+        "inductor_ohm": _INDUCTOR_LOSS * voc / isc,
+        "ammeter_offset_ma": 1000 * _AMMETER_OFFSET * isc if offset_ma is None else offset_ma,
+        "peak_amps": _PEAK_AMPS * limits["max_amps"],
+        "volts_full_scale": board["volts_full_scale"],
+        "amps_full_scale": board["amps_full_scale"],
+        "noise": noise_table(seed),
         "sensors": (sensors or Sensors()).model_dump(),
-        "board_limits": {"bus_taper_volts": 1.05 * bus_volts, "max_bus_volts": 1.1 * bus_volts},
+        "board_limits": dict(board["board_limits"]),
         "state_folder": None,
         "ports": False,
         "unit": 1,
         "unlock_code": UNLOCK_CODE,
         "power_limits": [],  # [ms, watts or None], in order
+        "limits": limits,
+    }
+
+
+def noise_table(seed: int) -> str:
+    return pack(np.random.default_rng([seed, 2]).standard_normal(_NOISE_TABLE))
+
+
+def _sized_board(voc: float, isc: float, options: BoardOptions) -> dict[str, Any]:
+    """With limits in about the proportions of `pico2_boost`'s to ten 300 W modules."""
+    max_volts = _COLDEST_VOC * voc
+    bus_volts = options.bus_volts or max_volts
+    floor = bus_volts * (1 - options.max_duty)
+    highest_bus = max(bus_volts, max_volts) * (1 + options.bus_ripple / 2)
+    return {
+        "volts_full_scale": 1.1 * max_volts,
+        "amps_full_scale": 1.05 * _BRIGHTEST_ISC * isc,
+        "board_limits": {"bus_taper_volts": 1.05 * highest_bus, "max_bus_volts": 1.1 * highest_bus},
         "limits": {
             "min_volts": floor,
-            "max_volts": bus_volts,
+            "max_volts": max_volts,
             "start_volts": max(0.3 * voc, 1.05 * floor),
-            "max_amps": max_amps,
-            "max_watts": options.max_watts or _RATING * voc * isc,
-            "gain_error": options.reference_sag,
+            "max_amps": _MOST_AMPS * isc,
+            "max_isc": _BRIGHTEST_ISC * isc,
+            "max_watts": _RATING * voc * isc,
             "settle_ms": int(np.ceil(_SETTLING_LOOPS * options.loop_ms)),
         },
     }

@@ -1,5 +1,9 @@
 """The firmware on a virtual board, with the array in the test's hands."""
 
+from functools import partial
+
+import numpy as np
+
 from ivwatch_sim.design import BoardOptions, Sensors, board_design
 from ivwatch_sim.frames import Frame
 from ivwatch_sim.physics.array import Array
@@ -16,6 +20,17 @@ def table(g=1000.0, shaded=0, light=0.3):
     state = ARRAY.sound_state()
     state.light.reshape(24, -1)[:shaded] = light
     return ARRAY.table(g, 25 + g / 40, state)
+
+
+class Truth:
+    def __init__(self):
+        self.ms, self.joules, self.volts = [], [], []
+
+    def most_watts(self):
+        """Over any cycle of the grid, so that the bus's ripple does not count."""
+        ends = np.array(self.ms)[np.array(self.ms) >= self.ms[0] + 20]
+        at = partial(np.interp, xp=self.ms, fp=self.joules)
+        return max((at(ends) - at(ends - 20)) / 0.02)
 
 
 class Stand:
@@ -57,6 +72,19 @@ class Stand:
                 return
             self.run(0.02)
         raise AssertionError(f"never reached {state}")
+
+    def watch(self):
+        """From now on, the truth at each reading."""
+        seen, read, converter = Truth(), self.stage.read, self.converter
+
+        def spy():
+            seen.ms.append(self.rig.now_ms)
+            seen.joules.append(sum(each.joules for each in self.rig.converters))
+            seen.volts.append(converter.volts)
+            return read()
+
+        self.stage.read, converter.most_amps = spy, 0.0
+        return seen
 
     def events(self, kind):
         return [event[4] for event in self.app.events.since(0) if event[3] == kind]

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ivwatch_sim.target.converter import Converter
 
 _VOLTS_NOISE, _QUICK_NOISE, _QUICK_AMPS_NOISE = 0.0002, 8, 0.0025
+_AMPS_PEDESTAL = 0.05
 _WIDE_CODES = 1024  # an RP2040 has a wide step in the middle of each quarter of its range
 
 
@@ -28,31 +29,39 @@ class Noise:
 
 
 class Adc:
-    def __init__(self, full_scale: float, design: "dict[str, Any]", noise: Noise) -> None:
+    def __init__(
+        self, full_scale: float, design: "dict[str, Any]", noise: Noise, pedestal: float = 0.0
+    ) -> None:
+        """`pedestal` is the share of the range that lies below zero."""
         self._top: int = (1 << design["adc_bits"]) - 1
         self.lsb: float = full_scale / self._top
+        self._zero = int(pedestal * self._top)
         self._noise_lsb: float = design["noise_lsb"]
         self._wide_lsb: int = design["wide_step_lsb"]
         self._draw = noise.draw
         self.error = self.lsb * (self._wide_lsb or 0.5)
 
     def read(self, value: float) -> float:
-        code = int(value / self.lsb + self._noise_lsb * self._draw() + 0.5)
+        code = int(value / self.lsb + self._noise_lsb * self._draw() + 0.5 + self._zero)
         if self._wide_lsb and 0 <= code % _WIDE_CODES - _WIDE_CODES // 2 < self._wide_lsb:
             code -= code % _WIDE_CODES - _WIDE_CODES // 2
-        return (0 if code < 0 else code if code < self._top else self._top) * self.lsb
+        return (
+            (0 if code < 0 else code if code < self._top else self._top) - self._zero
+        ) * self.lsb
 
 
 class VirtualStage:
     def __init__(self, converter: "Converter", design: "dict[str, Any]", noise: Noise) -> None:
         self._converter = converter
         self._voltmeter = Adc(design["volts_full_scale"], design, noise)
-        self._ammeter = Adc(design["amps_full_scale"], design, noise)
+        self._ammeter = Adc(design["amps_full_scale"], design, noise, _AMPS_PEDESTAL)
+        self._offset_amps: float = design["ammeter_offset_ma"] / 1000
+        self._in_inductor: bool = design["ammeter"] == "inductor"
         self._sag: float = design["reference_sag"]
         self._floor: float = design["limits"]["min_volts"]
-        self.limits = Limits(
-            volts_error=self._voltmeter.error, amps_error=self._ammeter.error, **design["limits"]
-        )
+        limits = {"volts_error": self._voltmeter.error, "amps_error": self._ammeter.error}
+        limits.update(design["limits"])
+        self.limits = Limits(**limits)  # type: ignore[arg-type]
 
     def enable(self, on: bool) -> None:
         self._converter.enabled = on
@@ -62,12 +71,13 @@ class VirtualStage:
 
     def read(self) -> "tuple[float, float]":
         converter = self._converter
-        volts, amps = converter.volts, converter.drawn_amps
+        volts = converter.volts
+        amps = converter.drawn_amps if self._in_inductor else converter.array_amps
         if self._sag and volts < 3 * self._floor:
             # A supply drawn from the input droops, and a lower reference reads everything high.
             gain = 1 + self._sag * min((3 * self._floor - volts) / (2 * self._floor), 1.0)
             volts, amps = volts * gain, amps * gain
-        return self._voltmeter.read(volts), self._ammeter.read(amps)
+        return self._voltmeter.read(volts), self._ammeter.read(amps + self._offset_amps)
 
 
 class BidirectionalStage(VirtualStage):
@@ -116,7 +126,7 @@ class VirtualBoard:
     ) -> None:
         stage = BidirectionalStage if design["bidirectional"] else VirtualStage
         self.stages = tuple(stage(converter, design, noise) for converter in converters)
-        self._source = converters[0].source
+        self._converter, self._source = converters[0], converters[0].source
         self._sensors = design["sensors"]
         self._noise = noise
         self.limits = BoardLimits(**design["board_limits"])
@@ -141,7 +151,7 @@ class VirtualBoard:
         return self.service
 
     def bus_volts(self) -> float:
-        return self.bus
+        return self.bus + self._converter.bus_swing
 
     def heatsink_celsius(self) -> "float | None":
         return self.heatsink

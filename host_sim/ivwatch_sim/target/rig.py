@@ -1,5 +1,7 @@
 """The firmware on a virtual board, stepped through simulated time."""
 
+import math
+
 from ivwatch.app import App
 from ivwatch.clock import TICKS_MASK
 from ivwatch.diagnosis.messages import cannot_judge, messages
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.inputs.input import Input
 
+_STEPS_IN_A_SLICE = 5  # a slice of diagnosis takes as long as this many control steps
+
 
 class Rig:
     def __init__(self, design: "dict[str, Any]", settings: "dict[str, Any]", start_ms: int) -> None:
@@ -25,6 +29,8 @@ class Rig:
         self.app.sweeps.listeners.append(self._record)
         self.now_ms = self._start_ms = self._due_ms = start_ms
         self._tick_offset: int = design["first_tick_ms"] - start_ms
+        self._step_ms = math.ceil(design["work_ms"])
+        self._slice_ms = math.ceil(_STEPS_IN_A_SLICE * design["work_ms"])
         self._sweeps: list[dict[str, Any]] = []
         self._events_sent = self.app.events.count - len(self.app.files.notes)  # not the boot
         self._power_limits = list(design["power_limits"])
@@ -56,7 +62,8 @@ class Rig:
         }
 
     def advance(self, until_ms: int) -> None:
-        step, converters, offset = self.app.step, self.converters, self._tick_offset
+        app, converters, offset = self.app, self.converters, self._tick_offset
+        step = app.step
         now_ms, due_ms = self.now_ms, self._due_ms
         while now_ms < until_ms:
             next_ms = due_ms if due_ms < until_ms else until_ms
@@ -64,7 +71,9 @@ class Rig:
                 converter.advance(next_ms, next_ms - now_ms)
             self.now_ms = now_ms = next_ms
             if now_ms == due_ms:
-                due_ms += step((now_ms + offset) & TICKS_MASK)
+                wait_ms = step((now_ms + offset) & TICKS_MASK)
+                busy_ms = self._slice_ms if app.resting else self._step_ms
+                due_ms += wait_ms if wait_ms > busy_ms else busy_ms
         self._due_ms = due_ms
 
     def wake(self) -> None:
@@ -72,7 +81,10 @@ class Rig:
         self._due_ms = min(self._due_ms, self.now_ms + 1)
 
     def summary(self) -> "list[dict[str, Any]]":
-        return [_summary(each) for each in self.app.inputs]
+        return [
+            dict(_summary(each), peak_inductor_amps=converter.most_amps)
+            for each, converter in zip(self.app.inputs, self.converters)
+        ]
 
     def _record(self, index: int, curve: "Curve", verdict: "Verdict") -> None:
         sweep = verdict.as_dict()
@@ -94,6 +106,7 @@ def _summary(each: "Input") -> "dict[str, Any]":
         "alarms": alarms,
         "messages": messages(alarms, each.recent_lost_wh() / 1000),
         "cannot_judge": cannot_judge(each.blind_spots()),
+        "stage": control.profile.as_dict(),
         "model": each.sampler.status(),
         "dark": dark and dict(dark.latest, mode=dark.mode, note=dark.note, changes=dark.changes),
     }

@@ -39,6 +39,7 @@ class Source:
         self._blend = 0.0
         self._early = self._late = Frame([0, 0.0, 0.0, 0.0, ""])  # dark, until frames arrive
         self.voc = 0.0
+        self.slope = 0.0  # amperes for each volt, where `amps` was last asked
 
     def extend(self, frames: "list[list[Any]]") -> None:
         self._frames.extend([Frame(fields) for fields in frames])
@@ -57,17 +58,17 @@ class Source:
         self.voc = early.voc + (late.voc - early.voc) * blend
 
     def amps(self, volts: float) -> float:
-        if volts >= self.voc:
+        if self.voc <= 0:
+            self.slope = 0.0
             return 0.0
-        place = volts / self.voc * self._last_index
-        index = int(place)
-        if index >= self._last_index:
-            return 0.0
-        place -= index
-        early, late = self._early.amps, self._late.amps
-        before = early[index] + (early[index + 1] - early[index]) * place
-        after = late[index] + (late[index + 1] - late[index]) * place
-        return before + (after - before) * self._blend
+        per_volt = self._last_index / self.voc
+        place = volts * per_volt
+        index = int(place) if place < self._last_index else self._last_index - 1
+        early, late, blend = self._early.amps, self._late.amps, self._blend
+        left = early[index] + (late[index] - early[index]) * blend
+        rise = early[index + 1] + (late[index + 1] - early[index + 1]) * blend - left
+        self.slope = rise * per_volt if rise < 0 else 0.0
+        return left + rise * (place - index) if volts < self.voc else 0.0
 
     def dark_amps(self, volts: float) -> float:
         """Generated, so negative unless stray light outweighs it. Zero without dark tables."""
