@@ -61,7 +61,7 @@ class App:
         self._quick_tasks = (ports.console.step,) if ports.console else ()
         self.tasks += self._quick_tasks
         self._slices_due = True
-        self._resting = False  # the step after each slice is left to control and the collector
+        self.resting = False  # the step after each slice is left to control and the collector
         self._looked_at_s = 0
         logger.boot(files.notes)
         self.collector.plan()
@@ -83,10 +83,10 @@ class App:
         elif self._control.excursion:
             self._slices_due = True
             self.collector.collect_if_due(only_tracking=True)
-        elif self._resting or self._slice():
-            if self._resting:
+        elif self.resting or self._slice():
+            if self.resting:
                 self.collector.collect_if_due()
-            self._resting = not self._resting
+            self.resting = not self.resting
             return min(wait_ms, _SLICE_GAP_MS)
         return wait_ms
 

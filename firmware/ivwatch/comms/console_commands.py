@@ -19,6 +19,7 @@ _HELP = (
     "sweep            sweep every input now",
     "curve [INPUT]    the newest curve, as volts,amperes",
     "dark             the last dark sweep's mode and indicators",
+    "stage            what has been measured about each power stage",
     "events           the event log",
     "get [NAME]       the settings",
     "set NAME VALUE   change one; 'set relearn INPUT' erases a baseline",
@@ -39,7 +40,7 @@ class ConsoleCommands:
             return
         command, first, rest = words[0].lower(), words[1], words[2].strip()
         try:
-            if command in ("status", "events", "curve", "get", "dark", "loss"):
+            if command in ("status", "events", "curve", "get", "dark", "loss", "stage"):
                 yield from getattr(self, "_" + command)(first)
             elif command in ("sweep", "unlock", "set"):
                 name = first if command == "set" else command
@@ -105,6 +106,14 @@ class ConsoleCommands:
                 yield f"  {name} " + ("undefined" if value is None else f"{value:.4g}")
             for sentence in dark.evidence():
                 yield "  " + sentence
+
+    def _stage(self, _: str) -> "Iterator[str]":
+        for each in self._inputs:
+            control = each.control
+            yield f"input {each.index + 1}" + (": bypassed" if control.bypass.active else "")
+            for name, value in sorted(control.profile.as_dict().items()):
+                text = f"{value:.3g}" if isinstance(value, float) else value
+                yield f"  {name} {'undefined' if value is None else text}"
 
     def _events(self, _: str) -> "Iterator[str]":
         now_s = self._readings.clock.now_s()

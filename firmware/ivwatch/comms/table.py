@@ -39,7 +39,7 @@ ALARMS = (
     "unexplained_loss",
 )
 BASES = ("shape", "sensor", "siblings")
-BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage")
+BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage", "bus")
 MODES = ("undefined", "none", "optical", "circuit", "cracks", "pid")
 EVENT_KINDS = (
     "other",
@@ -57,6 +57,7 @@ EVENT_KINDS = (
     "refused",
     "storage",
     "dark",
+    "limit",
 )
 # fault: the stem of its verdict's and its score's points
 _FIRST_FAULTS = (

@@ -27,6 +27,8 @@ class Budget:
         """Set each input's allowance. Returns the reason if all must stop."""
         limits = self._board.limits
         bus, celsius = self._board.bus_volts(), self._board.heatsink_celsius()
+        for control in self._controllers:
+            control.envelope.bus_volts = bus
         share = 1.0
         if not -limits.max_bus_volts < bus <= limits.bus_taper_volts:
             if not 0 < bus < limits.max_bus_volts:

@@ -11,31 +11,32 @@ from ivwatch.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ivwatch.hardware import Limits
+    from ivwatch.control.envelope import Envelope
 
 _CURVATURE = const(18.0)  # of a sound peak: d(lnP)/d(lnV) falls by this for each unit of lnV
-_STEEPEST = const(1.5)  # slopes are clipped here, so that one bad reading cannot throw the centre
-_LEAST_GAIN = const(0.02)
-_MOST_GAIN = const(0.6)
+_STEEPEST = const(1.2)  # slopes are clipped here, so that one bad reading cannot throw the centre
+_LEAST_GAIN = const(0.04)
+_MOST_GAIN = const(0.4)
 _FASTER = const(1.35)
 _SLOWER = const(0.5)
 _LEAST_DITHER = const(0.002)
-_DITHER_PER_NOISE = const(0.06)
+_DITHER_PER_NOISE = const(0.07)
 _MOST_DITHER = const(0.02)
 
 
 class Climber:
-    def __init__(self, limits: "Limits") -> None:
-        self._limits = limits
+    def __init__(self, envelope: "Envelope") -> None:
+        self._limits, self._profile = envelope.limits, envelope.profile
         self._dither = _LEAST_DITHER  # signed: which side comes first
         self._slope = 0.0
         self._outer = self._inner = 0.0
         self.watts = 0.0  # the mean of the last three readings
-        self.move_to(limits.top_volts)
+        self.noise = 1.0  # of one reading, as a share
+        self.move_to(self._limits.top_volts)
 
     def move_to(self, volts: float) -> None:
         self.centre = self.volts = self._limits.clamp(volts)
-        self._gain = 4 * _LEAST_GAIN
+        self._gain = 2 * _LEAST_GAIN
         self._phase = -1
 
     def update(self, watts: float) -> bool:
@@ -55,7 +56,7 @@ class Climber:
     def _renew(self, outer: float) -> None:
         limits = self._limits
         self.watts = watts = (outer + self._inner) / 2
-        noise = limits.amps_error * self.centre / watts if watts > 0 else 1.0
+        self.noise = noise = self._profile.amps_doubt * self.centre / watts if watts > 0 else 1.0
         if noise < 0.25:
             slope = (outer - self._inner) / (2 * self._dither * watts)
             if not -_STEEPEST < slope < _STEEPEST:

@@ -13,7 +13,7 @@ class PerturbObserve(Tracker):
 
     def update(self, volts: float, amps: float, elapsed_ms: int) -> None:
         watts = volts * amps
-        if amps <= 4 * self.limits.amps_error and volts > 0.9 * self.envelope.voc:
+        if amps <= self.envelope.profile.least_amps and volts > 0.9 * self.envelope.voc:
             self._direction = -1.0  # at open circuit, only noise would steer
         elif watts < self._watts:
             self._direction = -self._direction

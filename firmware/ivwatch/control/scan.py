@@ -5,7 +5,7 @@ above a point that carries `i`, none does until `best / i`. A dozen points cover
 """
 
 from ivwatch.const import const
-from ivwatch.control.moves import mean_watts, settle_at, step_down
+from ivwatch.control.moves import LimitReached, mean_reading, return_to, settle_at, step_down
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 _TOLERANCE = const(1.008)  # a peak that is better by less than this may be skipped
 _CLIMB = const(1.02)  # the step up a hill that is better than the best so far
-_SMALL_STEP = const(1.03)  # needs only one settling time
+_ABOVE_FLOOR = const(1.1)  # the last steps down to `min_volts` are slow
+_SAGGING = const(0.9)  # of the command
 _MOST_POINTS = const(160)
 
 
@@ -29,42 +30,40 @@ class Scan:
     def run(
         self, home: float, envelope: "Envelope", find_voc: bool
     ) -> "Generator[Move, Reading, None]":
-        limits = envelope.limits
-        reading = yield home, limits.settle_ms
+        limits, profile = envelope.limits, envelope.profile
+        reading = yield from mean_reading(home, envelope, 2)
         self.volts = home
-        self.watts = before = reading[0] * reading[1]
-        command = min(limits.clamp(before / limits.max_isc), home)
-        yield from step_down(command, home, reading, envelope)
-        volts, amps = yield from settle_at(command, limits)
+        self.watts = self.home_watts = before = reading[0] * reading[1]
+        command = min(max(before / limits.max_isc, _ABOVE_FLOOR * limits.min_volts), home)
+        try:
+            volts, amps = yield from step_down(command, home, reading, envelope)
+        except LimitReached as reached:
+            command, (volts, amps) = reached.command, reached.reading
         self.top_amps = amps
         ceiling = limits.top_volts if find_voc else max(1.02 * envelope.voc, 1.1 * home)
 
         for _ in range(_MOST_POINTS):
             watts = volts * amps
+            if envelope.is_near_in_watts(volts, amps):  # this hill offers all that is allowed
+                self.volts, self.watts = command, watts
+                return
             if watts > self.watts:
                 self.volts, self.watts = command, watts
-            if amps <= 0 or (volts < 0.97 * command and amps < limits.some_amps):  # open circuit
+            if amps < profile.least_amps and volts < 0.97 * command:  # open circuit
                 envelope.voc = volts
                 break
             gain = _CLIMB if watts > _TOLERANCE * before and watts == self.watts else _TOLERANCE
-            step = gain * self.watts / watts if watts > 0 else 1e3
-            if command * step > ceiling and not find_voc:
+            wanted = gain * self.watts / amps if amps > 0 else limits.top_volts
+            if (wanted > ceiling and not find_voc) or command >= limits.top_volts:
                 break
-            if command >= limits.top_volts:
-                break
-            command = min(command * step, limits.top_volts)
-            if step < _SMALL_STEP:
-                volts, amps = yield command, limits.settle_ms
-            else:
-                volts, amps = yield from settle_at(command, limits)
-            if envelope.is_near(volts, amps):  # this hill offers all that is allowed
-                self.volts, self.watts, self.home_watts = command, volts * amps, before
-                return
+            if volts < _SAGGING * command:  # as under a plain duty in dim light
+                gain = _CLIMB
+            command = min(max(wanted, gain * command), limits.top_volts)
+            hopeless_amps = -1e9 if find_voc else self.watts / ceiling
+            volts, amps = yield from settle_at(command, (volts, amps), envelope, hopeless_amps)
 
         # Rising light flatters the later points, so home gets a second reading.
-        self.home_watts = before
         if self.volts != home and self.watts < 1.05 * before:
-            if home < command:
-                yield from step_down(home, min(command, volts), (volts, amps), envelope)
-            yield from settle_at(home, limits)
-            self.home_watts = max(before, (yield from mean_watts(home, limits, 2)))
+            yield from return_to(home, command, (volts, amps), envelope)
+            volts, amps = yield from mean_reading(home, envelope, 2)
+            self.home_watts = max(before, volts * amps)

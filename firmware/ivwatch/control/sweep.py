@@ -1,13 +1,13 @@
 """The I-V sweep, as an excursion."""
 
 from ivwatch.const import const
-from ivwatch.control.moves import LimitReached, mean_watts, open_circuit, settle_at, step_down
+from ivwatch.control.moves import LimitReached, mean_reading, open_circuit, settle_at, step_down
 from ivwatch.curve.buffer import SWEEP_POINTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.control.envelope import Envelope
-    from ivwatch.control.moves import Excursion
+    from ivwatch.control.moves import Excursion, Reading
     from ivwatch.curve.buffer import SweepBuffer
 
 _KNEE_TOP = const(0.91)  # of Voc
@@ -39,33 +39,38 @@ def sweep(curve: "SweepBuffer", envelope: "Envelope", home: "float | None") -> "
     limits = envelope.limits
     curve.count = 0
     curve.light_drift, curve.limited = None, False
-    before = (yield from mean_watts(home, limits, _LIGHT_SAMPLES)) if home else 0.0
-    reading = yield from open_circuit(envelope)
-    command = voc = reading[0]
+    before = (yield from mean_reading(home, envelope, _LIGHT_SAMPLES)) if home else (0.0, 0.0)
+    reading = yield from open_circuit(before, envelope)
+    voc, command = reading[0], envelope.unloaded_volts()
     if voc <= limits.start_volts:
         return
     curve.append(*reading)
-    floor = limits.min_volts / voc
+    floor, dwell_ms = limits.min_volts / voc, envelope.profile.dwell_ms
     for point in range(1, SWEEP_POINTS):
         target = voc * planned_share(point, floor)
-        reading = yield from step_down(target, command, reading, envelope)
+        reading = yield from step_down(target, command, reading, envelope, dwell_ms)
         command = target
         curve.append(*reading)
-    if home and before > 0:
-        yield from settle_at(home, limits)
-        curve.light_drift = (yield from mean_watts(home, limits, _LIGHT_SAMPLES)) / before - 1
+    if home and before[1] > 0:
+        yield from settle_at(home, reading, envelope)
+        after = yield from mean_reading(home, envelope, _LIGHT_SAMPLES)
+        curve.light_drift = after[0] * after[1] / (before[0] * before[1]) - 1
 
 
-def sweep_to_limit(curve: "SweepBuffer", envelope: "Envelope", home: float) -> "Excursion":
+def sweep_to_limit(
+    curve: "SweepBuffer", envelope: "Envelope", home: float, reading: "Reading"
+) -> "Excursion":
     """Fill `curve` from Voc down to `home`, where a limit holds the input, or to that limit."""
     curve.count = 0
     curve.light_drift, curve.limited = None, True
-    reading = yield from open_circuit(envelope)
-    command = voc = reading[0]
+    held_volts = reading[0]
+    reading = yield from open_circuit(reading, envelope)
+    span = reading[0] - held_volts  # counted from `home`, it is free of the command's error
+    command = home + span
     curve.append(*reading)
     try:
-        for point in range(1, SWEEP_POINTS if home < voc else 0):
-            target = voc - (voc - home) * point / (SWEEP_POINTS - 1)
+        for point in range(1, SWEEP_POINTS if span > 0 else 0):
+            target = home + span * (1 - point / (SWEEP_POINTS - 1))
             reading = yield from step_down(target, command, reading, envelope)
             command = target
             curve.append(*reading)

@@ -53,3 +53,7 @@ class SweepBuffer(Curve):
         self._v[self.count] = volts
         self._i[self.count] = amps
         self.count += 1
+
+    def shows_voc(self) -> bool:
+        """Where Voc is above the bus, the diode conducts and a sweep starts below it."""
+        return self._i[0] < 0.03 * self._i[self.count - 1]

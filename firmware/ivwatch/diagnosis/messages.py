@@ -29,6 +29,7 @@ _CANNOT_JUDGE = {
     "low_limit": "A limit holds the power too low for a sweep, so nothing can be judged.",
     "learning": "Until the array has been learned from whole sweeps in sunshine, no loss is known.",
     "current": "Without a sound irradiance sensor or a like input, uniform dirt is not seen.",
+    "bus": "Voc is too far above the bus to be seen, so only shading can be judged.",
     "voltage": "Without a sound temperature sensor or a like input, degradation is not seen.",
 }
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
+_HIDES_VOC = const(0.27)  # of Imp: with more through the diode, no line reaches Voc
 _REST_S = const(3600)  # between two writes of what an input has learned
 
 
@@ -86,6 +87,10 @@ class Input:
             return ["low_limit" if control.limit_too_low() else "limit"] + ["learning"] * (
                 not self.monitor.baseline
             )
+        if control.envelope.diode_amps > _HIDES_VOC * control.operating_point[1] > 0 and (
+            control.envelope.diode_amps > control.limits.some_amps
+        ):
+            return ["bus"] + ["learning"] * (not self.monitor.baseline)
         if not self.monitor.baseline:
             return ["learning"]
         loss = judged and judged.loss

@@ -131,7 +131,8 @@ class SweepSchedule:
         curve.temperature = read_sensor(self._board.temperature)
         curve.day, curve.second_of_day = divmod(self._clock.now_s(), DAY_S)
         isc = sum(curve.i[curve.count - _END_POINTS : curve.count]) / _END_POINTS
-        return (isc, curve.v[0]) if isc > curve.least_amps and not curve.limited else None
+        whole = isc > curve.least_amps and not curve.limited and curve.shows_voc()
+        return (isc, curve.v[0]) if whole else None
 
     def _diagnose(
         self, each: "Input", siblings: "tuple[Deficit, Deficit]"

@@ -1,3 +1,4 @@
+import numpy as np
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
@@ -9,7 +10,9 @@ FULL = table().pmp
 
 
 class Converter(RuleBasedStateMachine):
-    """Light, shade, limits and sensor faults in any order, across a wrap of the tick counter."""
+    """Any stage, with light, shade, limits and sensor faults in any order, across a wrap of the
+    tick counter.
+    """
 
     @initialize(
         tracker=st.sampled_from(["impp", "po"]),
@@ -18,8 +21,18 @@ class Converter(RuleBasedStateMachine):
         ceiling=st.floats(0.85, 1.25),
         amps=st.floats(0.5, 1.5),
         watts=st.floats(0.3, 1.5),
+        stage=st.fixed_dictionaries(
+            {
+                "bus_volts": st.floats(0.85 * VOC, 1.25 * VOC) | st.just(1.25 * VOC),
+                "capacitance_uf": st.floats(10, 470),
+                "bus_ripple": st.floats(0, 0.05),
+                "grid_hz": st.sampled_from([50, 60]),
+                "command_error": st.floats(-0.02, 0.02),
+                "ammeter": st.sampled_from(["array", "inductor"]),
+            }
+        ),
     )
-    def power_up(self, tracker, wraps_after_ms, floor, ceiling, amps, watts):
+    def power_up(self, tracker, wraps_after_ms, floor, ceiling, amps, watts, stage):
         self.limits = {
             "min_volts": floor * VOC,
             "start_volts": 1.1 * floor * VOC,
@@ -28,8 +41,11 @@ class Converter(RuleBasedStateMachine):
             "max_isc": 1.5 * ISC,
             "max_watts": watts * FULL,
         }
-        board = {"first_tick_ms": TICKS_MASK - wraps_after_ms}
+        board = stage | {"first_tick_ms": TICKS_MASK - wraps_after_ms}
         self.stand = Stand(board=board, limits=self.limits, tracker=tracker, sweep_interval_s=10)
+        self.bus_volts, self.ripple = stage["bus_volts"], stage["bus_ripple"]
+        swing = self.ripple * self.bus_volts / 2
+        self.ripple_amps = 4 * np.pi * stage["grid_hz"] * stage["capacitance_uf"] * 1e-6 * swing
         self.true_reading = self.stand.stage.read
         self.sensors_work = True
         self.stand.run(28)
@@ -47,9 +63,10 @@ class Converter(RuleBasedStateMachine):
     def limit_the_power(self, watts):
         self.stand.app.budget.set_power_limit(watts)
 
-    @rule(heatsink=st.floats(20, 110), bus=st.floats(1.2, 1.4))
-    def stress_the_board(self, heatsink, bus):
-        self.stand.board.heatsink, self.stand.board.bus = heatsink, bus * VOC
+    @rule(heatsink=st.floats(20, 110), surge=st.none() | st.floats(1.3, 1.45))
+    def stress_the_board(self, heatsink, surge):
+        board = self.stand.board
+        board.heatsink, board.bus = heatsink, surge * VOC if surge else self.bus_volts
 
     @rule(stuck=st.floats() | st.floats(0, 400), which=st.sampled_from([0, 1]))
     def break_a_sensor(self, stuck, which):
@@ -76,20 +93,19 @@ class Converter(RuleBasedStateMachine):
             return
         limit = stand.app.budget.power_limit
         allowed = min(self.limits["max_watts"], 2 * FULL if limit is None else limit)
-
-        def read():
-            amps = min(
-                stand.converter.drawn_amps, stand.converter.source.amps(stand.converter.volts)
-            )
-            worst[:] = max(worst[0], amps), max(worst[1], amps * stand.converter.volts)
-            return self.true_reading()
-
-        worst, stand.stage.read = [0.0, 0.0], read
+        # No boost stage can hold back what its diode passes, and that current can ring to twice
+        # its size. The capacitor then follows the bus's ripple too.
+        array, trough = stand.table, self.bus_volts * (1 - self.ripple / 2)
+        diode_amps = np.interp(trough, array.voltage, array.current)
+        if diode_amps:
+            diode_amps += self.ripple_amps
+        diode_watts = max((array.voltage * array.current)[array.voltage >= trough], default=0)
+        seen = stand.watch()
         stand.run(12)
         stand.stage.read = self.true_reading
-        assert worst[0] <= 1.05 * self.limits["max_amps"]
+        assert stand.converter.most_amps <= max(1.05 * self.limits["max_amps"], 2 * diode_amps)
         # Next to Voc, a few steps of the voltmeter are worth 2 % of the array's power.
-        assert worst[1] <= 1.05 * allowed + 0.02 * FULL
+        assert seen.most_watts() <= 1.05 * max(allowed, diode_watts) + 0.02 * FULL
 
     @invariant()
     def every_command_is_within_the_limits(self):

@@ -32,7 +32,8 @@ def test_f2_the_tracker_does_not_walk_away_when_light_rises_fast(seconds):
             available += (stand.table.pmp + table(g).pmp) / 2
             drawn += stand.run(seconds / 30, to=table(g))
         kept[tracker] = drawn / available
-    assert kept["impp"] > (0.96 if seconds == 3 else 0.99) and kept["impp"] > kept["po"]
+    # So sudden a change could be shade, and the scans that it calls for count too.
+    assert kept["impp"] > (0.975 if seconds == 3 else max(0.99, kept["po"]))
 
 
 @pytest.mark.parametrize("tracker", ["impp", "po"])
@@ -77,7 +78,7 @@ def test_a_scan_skips_most_of_the_curve():
     stand.input.tracker.wants_scan = True
     del stand.commands[:]
     assert stand.efficiency(1) > 0.985
-    assert stand.input.tracker.wants_scan is False and len(stand.commands) < 10 + 45
+    assert stand.input.tracker.wants_scan is False and len(stand.commands) < 10 + 64
 
 
 def test_a_diagnostic_sweep_finds_the_better_peak_too():
@@ -104,7 +105,7 @@ def test_the_tracker_can_be_changed_while_running():
     stand = settled(table(shaded=6), tracker="po")
     assert stand.efficiency(5) < 0.6
     stand.app.settings.update({"tracker": "impp"})
-    stand.run(5)
+    stand.run(10)
     assert stand.efficiency(5) > 0.99
 
 

@@ -1,11 +1,12 @@
 """Simulated arrays of library modules, under a real year's weather, swept by the firmware."""
 
 import datetime
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from ivwatch.control.envelope import Envelope
+from ivwatch.control.meter import Meter
 from ivwatch.control.sweep import sweep
 from ivwatch.curve.buffer import Curve, SweepBuffer
 from ivwatch.diagnosis.verdict import DEGRADATION, SERIES_RESISTANCE, SHADING
@@ -18,10 +19,12 @@ from ivwatch_sim.physics.modules import library, module_type
 from ivwatch_sim.physics.weather import Conditions, Site, Weather, conditions
 from ivwatch_sim.target.board import Noise, VirtualBoard
 from ivwatch_sim.target.converter import Converter
+from ivwatch_sim.target.rig import Rig
 from ivwatch_sim.target.source import Source, unpack
 from ivwatch_tools.bench.diagnosis.fault_injection import LEAST_IRRADIANCE, InjectedFault
 
 MODULE_TYPES = 80
+_SURVEY_MS = 10_000
 _SWEEPS_A_DAY = 72
 
 
@@ -106,6 +109,14 @@ class SimulatedArray:
                 pid.apply(state, 0.0)
         return self._array.table(irradiance, celsius, state)
 
+    @cached_property
+    def _envelope(self) -> Envelope:
+        """With what the firmware finds out about its stage in its first seconds."""
+        table, rig = self._table(1000.0, 45.0, []), Rig(self._design, {}, 0)
+        frames = [Frame(ms, 1000.0, 45.0, (table,)).packed(0) for ms in (0, _SURVEY_MS)]
+        rig.run([frames], _SURVEY_MS)
+        return rig.app.inputs[0].control.envelope
+
     def _swept(self, moment: int, faults: list[InjectedFault]) -> Curve:
         light, warmth = float(_year().irradiance[moment]), float(_year().temperature[moment])
         table = self._table(light, warmth, faults)
@@ -115,13 +126,14 @@ class SimulatedArray:
         stage, curve = board.stages[0], SweepBuffer()
         stage.enable(True)
         converter.volts = table.voc
-        excursion = sweep(curve, Envelope(stage.limits), None)
+        profile = self._envelope.profile
+        meter, excursion = Meter(stage, profile), sweep(curve, self._envelope, None)
         try:
             volts, wait_ms = next(excursion)
             while True:
-                stage.command(volts)
+                stage.command(volts / (profile.gain or 1.0))
                 converter.advance(0, wait_ms)
-                volts, wait_ms = excursion.send(stage.read())
+                volts, wait_ms = excursion.send(meter.read())
         except StopIteration:
             curve.irradiance, curve.temperature = board.irradiance(), board.temperature()
             curve.volts_error, curve.amps_error = stage.limits.volts_error, stage.limits.amps_error
