@@ -1,9 +1,15 @@
 """The trackers to beat. They run inside the same firmware, under the same limits."""
 
+from typing import TYPE_CHECKING
+
 from ivwatch.control.perturb import PerturbObserve
+from ivwatch.control.scan import Scan
 from ivwatch.control.sweep import highest_peak
 from ivwatch.control.tracker import Tracker
 from ivwatch.curve.buffer import SweepBuffer
+
+if TYPE_CHECKING:
+    from ivwatch.control.moves import Excursion
 
 
 class IncrementalConductance(Tracker):
@@ -15,7 +21,7 @@ class IncrementalConductance(Tracker):
         step = self.envelope.voc * self.settings.step_permille / 1000
         d_volts, d_amps = volts - self._volts, amps - self._amps
         self._volts, self._amps = volts, amps
-        if amps <= 4 * self.limits.amps_error and volts > 0.9 * self.envelope.voc:
+        if amps <= self.envelope.profile.least_amps and volts > 0.9 * self.envelope.voc:
             uphill = -1.0
         elif abs(d_volts) < step / 4:
             uphill = d_amps
@@ -65,10 +71,30 @@ class ThesisImpp(Sweeping):
         return self._since_ms >= 60_000 and not 0.72 < self.volts / self.envelope.voc < 0.88
 
 
+class FastScan(PerturbObserve):
+    """P&O that scans, as quickly as our own tracker does, whenever power has changed by a tenth."""
+
+    _scanned_watts = 0.0
+
+    def update(self, volts: float, amps: float, elapsed_ms: int) -> None:
+        super().update(volts, amps, elapsed_ms)
+        change = abs(volts * amps - self._scanned_watts)
+        self.wants_scan = (
+            change > 0.1 * self._scanned_watts + volts * self.envelope.profile.least_amps
+        )
+
+    def scan(self) -> "Excursion":
+        self.wants_scan, scan = False, Scan()
+        yield from scan.run(self.volts, self.envelope, find_voc=False)
+        self._scanned_watts = max(scan.watts, scan.home_watts)
+        self.move_to(scan.volts if scan.watts > scan.home_watts else self.volts)
+
+
 BASELINES: dict[str, type[Tracker]] = {
     "P&O": PerturbObserve,
     "inc. cond.": IncrementalConductance,
     "scan 6 min": ScanEvery6,
     "scan 30 min": ScanEvery30,
     "thesis iMPPT": ThesisImpp,
+    "fast scan": FastScan,
 }
