@@ -63,7 +63,8 @@ class Circuit:
         """Where the input comes to rest on a still bus, if the current limit allows it."""
         source, bus = self.source, self.bus_volts
         if target is None or target >= bus:
-            volts = bus
+            amps = source.amps(bus)  # through the diode
+            volts = bus + self.ohms * amps / (1 - self.ohms * source.slope)
         elif self.plain_duty:
             return self._steady_under_duty(self._duty(target))
         else:

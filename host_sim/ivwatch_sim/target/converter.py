@@ -140,9 +140,10 @@ class Converter:
         if swing and min(goal, source.voc) > circuit.bus_volts - swing:
             # The diode holds the input down wherever the bus dips below it.
             free = source.voc if goal >= circuit.bus_volts else goal
-            clipped = [min(free, circuit.bus_volts + swing * phase) for phase in _PHASES]
+            held = circuit.bus_volts + circuit.ohms * amps
+            clipped = [min(free, held + swing * phase) for phase in _PHASES]
             watts = sum([each * source.amps(each) for each in clipped]) / len(clipped)
-            volts = min(free, circuit.bus_volts + self.bus_swing)
+            volts = min(free, held + self.bus_swing)
         elif swing and amps:
             in_phase, ahead = circuit.ripple_response(self._radians_per_s)
             swing *= min(amps / (circuit.most_ripple_amps(swing) or amps), 1.0)
