@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ivwatch_sim.errors import InputError
 from ivwatch_sim.real_boards import REAL_BOARDS
 from ivwatch_sim.runtimes import pack
 from ivwatch_sim.schema import Table
@@ -76,7 +77,7 @@ def board_design(
     limits["max_watts"] = options.max_watts or limits["max_watts"]
     capacitance_uf = options.capacitance_uf or 1000 * _CHARGE_MS * isc / voc
     offset_ma = options.ammeter_offset_ma
-    return {
+    design = {
         **options.model_dump(),
         "inputs": inputs,
         "bus_volts": options.bus_volts or _COLDEST_VOC * voc,
@@ -98,10 +99,36 @@ def board_design(
         "power_limits": [],  # [ms, watts or None], in order
         "limits": limits,
     }
+    _check_stage(design)
+    return design
 
 
 def noise_table(seed: int) -> str:
     return pack(np.random.default_rng([seed, 2]).standard_normal(_NOISE_TABLE))
+
+
+def _check_stage(design: dict[str, Any]) -> None:
+    """What no one key shows. A stage that outruns its own switching has no average to simulate,
+    and its time steps would be too short for a run ever to end.
+    """
+    limits, microfarads = design["limits"], design["capacitance_uf"]
+    if limits["start_volts"] >= limits["max_volts"]:
+        raise InputError(
+            f"[board]: the input cannot go below {limits['min_volts']:.0f} V, which leaves this "
+            "array no range: lower bus_volts or raise max_duty"
+        )
+    fastest_us = 1000 / (2 * np.pi * design["switching_khz"])
+    if design["inductance_uh"] * microfarads < fastest_us**2:
+        raise InputError(
+            "[board]: the stage would ring faster than it switches: "
+            "raise capacitance_uf, inductance_uh or switching_khz"
+        )
+    loop_us = 1000 * design["loop_ms"] * microfarads / design["loop_tuned_uf"]
+    if design["control"] == "current_mode" and loop_us < fastest_us:
+        raise InputError(
+            "[board]: the loop would be faster than the stage switches: "
+            "lower loop_tuned_uf, or raise loop_ms or switching_khz"
+        )
 
 
 def _sized_board(voc: float, isc: float, options: BoardOptions) -> dict[str, Any]:
