@@ -3,12 +3,11 @@
 import json
 import re
 import shutil
-import subprocess
 
-import numpy as np
 import pytest
 
 from ivwatch_tools.image.boards import BOARDS
+from support.spice import mean_over, run_ngspice
 
 pytestmark = pytest.mark.parametrize("bench", ["pico2_boost"], indirect=True)
 WINDOW_S = 250e-6  # whole periods of both the switch and the reference's PWM
@@ -31,8 +30,7 @@ def step(tmp_path):
             netlist, found = re.subn(rf"(?m)^(\.param.* {name})=\S+", rf"\1={value}", netlist)
             assert found == 1, name
         (folder / "step.cir").write_text(netlist)
-        subprocess.run(["ngspice", "-b", "step.cir"], cwd=folder, check=True, capture_output=True)
-        seconds, volts, amps = np.loadtxt(folder / "step.txt").T
+        seconds, volts, amps = run_ngspice(folder / "step.cir")
         assert seconds[-1] == pytest.approx(parameters["step_at"] + parameters["span"])
         return seconds - parameters["step_at"], volts, amps
 
@@ -40,7 +38,7 @@ def step(tmp_path):
 
 
 def mean_from(start_s, seconds, values):
-    return np.interp(np.linspace(start_s, start_s + WINDOW_S, 2000), seconds, values).mean()
+    return mean_over(start_s, WINDOW_S, seconds, values)
 
 
 @pytest.mark.parametrize(
