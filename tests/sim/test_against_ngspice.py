@@ -188,8 +188,9 @@ STEPS = {
     "leap": (((0, 200), (6, 330)), every(1, 12)),
 }
 SWITCHED = ("steep", "flat")  # always; the other cases use NETWORK
-# Limits, in the order of `errors`: what was measured, and about a quarter more. Current mode's are
-# wide because the simulator's inner loop is ideal, while a real modulator's peak is not the mean.
+# Limits are in the order of `errors`: the worst measured with either network, and about a quarter
+# more. Current mode's are wide because the simulator's inner loop is ideal, while a real
+# modulator's peak is not the mean.
 STEP_LIMITS = {
     ("current_mode", "steep"): (3.7, 2.6, 0.6, 6.0, 8.0),
     ("current_mode", "flat"): (3.9, 2.2, 0.08, 0.3, 0.55),
@@ -226,18 +227,18 @@ def test_a_tracker_s_steps_and_the_ripple_between_them(control, form, sun, volts
     """Long waits, which the quick form does not integrate, read at several phases of the ripple."""
     commands = ((0, volts), (83, volts + 2), (166, volts - 2))
     case = Case(control, commands, every(83, 4), sun, scored_from=83)
-    found = errors(case, simulated(case, form), spiced(case, "averaged"))
+    found = errors(case, simulated(case, form), spiced(case, NETWORK))
     if sun == 1:
-        assert_within(found, 0.1, 0.08, 0.005, 8.5, 0.035)
+        assert_within(found, 0.22, 0.17, 0.008, 8.7, 0.045)
     else:
-        assert_within(found, 1.3, 1.0, 0.04, 12.0, 0.12)
+        assert_within(found, 2.0, 1.6, 0.055, 12.0, 0.8)
 
 
 @both_forms
 def test_the_diode_conducts_into_a_bus_below_voc(form):
     case = Case("current_mode", (), every(23, 10), bus_volts=370.0, scored_from=46)
-    found = errors(case, simulated(case, form), spiced(case, "averaged"))
-    limits = {"full": (0.07, 0.05, 0.01, 0.1, 0.01), "quick": (1.0, 0.75, 0.07, 0.7, 0.3)}
+    found = errors(case, simulated(case, form), spiced(case, NETWORK))
+    limits = {"full": (0.21, 0.14, 0.03, 0.36, 0.35), "quick": (1.15, 0.75, 0.08, 0.7, 0.3)}
     assert_within(found, *limits[form])
 
 
