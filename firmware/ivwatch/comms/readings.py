@@ -8,6 +8,8 @@ from ivwatch.comms.table import (
     LOSS_ID,
     PART_POINTS,
     SETTING_POINTS,
+    STAGE_ID,
+    STAGE_POINTS,
     VENDOR_ID,
 )
 from ivwatch.const import const
@@ -36,6 +38,7 @@ _SUNSPEC_STATES = {SLEEP: 2, "start": 3, TRACK: 4, "curtailed": 5, FAULT: 7}
 # SunSpec's event bit for each cause of a fault that it has one for
 _EVENT_BITS = (("input overvoltage", 1), ("overtemperature", 7), ("the input stays", 22))
 _OTHER_FAULT_BIT = const(20)
+_BEYOND_LIMIT = const(1.04)
 
 
 def _scale_for(largest: float) -> int:
@@ -66,7 +69,7 @@ class Readings:
             self.model_ids.append(303)
         self.model_ids += [502, VENDOR_ID] if board.nameplate.module_converter else [VENDOR_ID]
         self.model_ids += [DARK_ID] if any(each.dark for each in inputs) else []
-        self.model_ids.append(LOSS_ID)
+        self.model_ids += [LOSS_ID, STAGE_ID]
         limits = [each.control.limits for each in inputs]
         amps = _scale_for(max(each.max_isc for each in limits))
         volts = _scale_for(max(each.max_volts for each in limits))
@@ -222,6 +225,8 @@ class Readings:
     def _ivwatch_dark(self, *_: int) -> "Values":
         return {"N": len(self.inputs)}
 
+    _ivwatch_loss = _ivwatch_stage = _ivwatch_dark
+
     def _night(self, index: int, _: int) -> "Values":
         dark = self.inputs[index].dark
         return dark.values() if dark else {}
@@ -229,9 +234,6 @@ class Readings:
     def _dark(self, index: int, place: int) -> "Values":
         dark = self.inputs[index].dark
         return dark.point(place) if dark else {}
-
-    def _ivwatch_loss(self, *_: int) -> "Values":
-        return {"N": len(self.inputs)}
 
     def _loss(self, index: int, _: int) -> "Values":
         each = self.inputs[index]
@@ -255,6 +257,14 @@ class Readings:
     def _period(self, index: int, rows_back: int) -> "Values":
         row = self.inputs[index].monitor.early.history.row(rows_back)
         return dict(_parts(row[2]), Ago=row[0], Days=row[1]) if row else {}
+
+    def _stage(self, index: int, _: int) -> "Values":
+        control = self.inputs[index].control
+        found = control.profile.as_dict()
+        values = {point: found[name] for point, name in STAGE_POINTS}
+        envelope, (volts, amps) = control.envelope, control.operating_point
+        unheld = envelope.is_at_bus(volts) and envelope.load(volts, amps) > _BEYOND_LIMIT
+        return dict(values, Bypass=int(control.bypass.active), Unheld=int(unheld))
 
     def _live(self, index: int) -> "Values":
         control = self.inputs[index].control

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     Group = tuple[str, int | str, tuple[Point, ...], tuple[Any, ...]]
 
 BASE = 40_000
-VENDOR_ID, DARK_ID, LOSS_ID = 64_900, 64_901, 64_902  # provisional: SunSpec has not assigned them
+# Provisional: SunSpec has not assigned them.
+VENDOR_ID, DARK_ID, LOSS_ID, STAGE_ID = 64_900, 64_901, 64_902, 64_903
 EVENTS, POINTS, EXPECTED_POINTS, DAYS, DARK_POINTS = 32, 128, 16, 60, 80
 ALARM_BITS, LOSS_ROWS = 24, 32
 
@@ -80,6 +81,7 @@ SYMBOLS: "dict[str, tuple[str, ...]]" = {
     "BasisA": BASES,
     "BasisV": BASES,
     "Blind": BLIND_SPOTS,
+    "Ammeter": ("array", "inductor"),
 }
 for _stem in FAULT_POINTS.values():
     SYMBOLS[_stem] = VERDICTS
@@ -96,6 +98,18 @@ SETTING_POINTS = (
     ("UtcOffset", "utc_offset_min"),
     ("WLim", "power_limit_w"),
     ("Cells", "cells"),
+)
+# (point, its name in `Profile.as_dict`, on the console and in `ivwatch status`)
+STAGE_POINTS = (
+    ("CmdErr", "command_error_pct"),
+    ("ZeroA", "zero_amps"),
+    ("NoiseV", "noise_volts"),
+    ("NoiseA", "noise_amps"),
+    ("RippleV", "ripple_volts"),
+    ("RippleA", "ripple_amps"),
+    ("SettleMs", "settle_ms"),
+    ("Cap", "capacitance_uf"),
+    ("Ammeter", "ammeter"),
 )
 WRITABLE = dict(
     SETTING_POINTS,
@@ -301,6 +315,20 @@ _PERIOD: "tuple[Point, ...]" = (
     ("Ago", "uint16", 0),
     ("Days", "uint16", 0),
 ) + _PARTS
+_STAGE: "tuple[Point, ...]" = (
+    ("CmdErr", "int16", -2),
+    ("ZeroA", "int32", -6),
+    ("NoiseV", "uint32", -6),
+    ("NoiseA", "uint32", -6),
+    ("RippleV", "uint32", -6),
+    ("RippleA", "uint32", -6),
+    ("SettleMs", "uint16", 0),
+    ("Cap", "uint16", 0),
+    ("Ammeter", "enum16", 0),
+    ("Bypass", "uint16", 0),
+    ("Unheld", "uint16", 0),
+    ("StageSpare", "pad4", 0),
+)
 
 MODELS: "dict[int, Group]" = {
     1: ("common", 1, _COMMON, ()),
@@ -347,4 +375,5 @@ MODELS: "dict[int, Group]" = {
             ),
         ),
     ),
+    STAGE_ID: ("ivwatch_stage", 1, _DEVICE[:1], (("stage", "N", _STAGE, ()),)),
 }

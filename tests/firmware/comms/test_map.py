@@ -31,7 +31,7 @@ DOCS = Path(__file__).parents[3] / "docs"
 def test_the_generated_files_are_in_step_with_the_table():
     for name, text in generated_files().items():
         assert (DOCS / name).read_text() == text, "run 'make registers'"
-    assert [mdef.validate_model_def(vendor_model(k)) for k in (64900, 64901, 64902)] == [""] * 3
+    assert [mdef.validate_model_def(vendor_model(k)) for k in range(64900, 64904)] == [""] * 4
 
 
 def test_the_table_is_in_step_with_the_firmware():
@@ -103,8 +103,9 @@ def test_f12_a_value_saturates_short_of_not_implemented(kind, value, registers):
 def test_a_read_in_mid_sweep_gives_the_operating_point():
     wired = Wired(tracker="po")
     wired.run_until("sweep")
-    wired.run(0.38)
-    assert wired.converter.volts < 0.6 * wired.table.voc
+    while wired.converter.volts > 0.6 * wired.table.voc and wired.input.state == "sweep":
+        wired.run(0.01)
+    assert wired.input.state == "sweep"
     assert wired.device.read("input")["W"] == pytest.approx(wired.table.pmp, rel=0.01)
 
 

@@ -75,14 +75,14 @@ def test_one_fault_is_one_message_and_the_alarms_stay(wired):
     assert len(conclusions(source)) == 1 and lines[0] in wired.type("status\r")
 
 
-def test_a_poll_adds_one_short_request_and_another_while_an_alarm_stands(wired):
+def test_a_poll_adds_two_short_requests_and_another_while_an_alarm_stands(wired):
     counts, read = [], wired.read
     wired.read = lambda unit, address, count: counts.append(count) or read(unit, address, count)
     source_of(wired)
-    assert len(counts) == 3 and counts[-1] < 40
+    assert len(counts) == 4 and max(counts[-2:]) < 40
     raise_a_joint(wired)
     source_of(wired)
-    assert len(counts) == 7 and counts[-1] < 10
+    assert len(counts) == 9 and min(counts) < 10
 
 
 @pytest.mark.parametrize("board", [{}, {"bidirectional": True}])
@@ -98,7 +98,7 @@ def test_a_board_without_the_loss_model_is_still_read(board, tmp_path):
     source = source_of(wired)
     assert (source["degradation"], source["unexplained_loss"]) == ("undefined", "undefined")
     new = ("loss_uncertainty_pct", "loss_parts_pct", "loss_basis", "loss_trend_pct")
-    assert {source[key] for key in (*new, "recent_lost_wh", "cannot_judge")} == {None}
+    assert {source[key] for key in (*new, "recent_lost_wh", "cannot_judge", "stage")} == {None}
     assert summaries(source) == ["No fault found"]
     wired.jump(table(shaded=2))
     wired.run(35)

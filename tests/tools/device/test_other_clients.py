@@ -40,7 +40,7 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
         device = client.SunSpecModbusClientDeviceTCP(1, "127.0.0.1", port, timeout=3)
     device.scan()
 
-    expected = [1, 160, 302, 303, 502, 64900, 64902] if module else [1, 160, 64900, 64902]
+    expected = [1, 160, *([302, 303, 502] if module else []), 64900, 64902, 64903]
     assert [model.model_id for model in device.model_list] == expected
     assert [model.error_info for model in device.model_list] == [""] * len(expected)
     assert device.common[0].SN.value == "SIM-0001"
@@ -56,6 +56,10 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
     losses = device.ivwatch_loss[0].loss
     assert [(x.Degr.value, x.Blind.value, x.LossU.value) for x in losses] == [(0, 4, None)] * inputs
     assert (len(losses[-1].cost), len(losses[-1].period)) == (24, 32)
+    stages = device.ivwatch_stage[0].stage
+    assert [x.CmdErr.cvalue for x in stages] == pytest.approx([-1.0] * inputs, abs=0.3)
+    assert {(x.Ammeter.value, x.Bypass.value, x.Unheld.value) for x in stages} == {(0, 0, 0)}
+    assert all(0 < x.NoiseV.cvalue < 1 and x.Cap.value > 0 for x in stages)
     if module:
         assert device.irradiance[0].repeating[0].POAI.value == pytest.approx(
             truth.irradiance, abs=2

@@ -9,6 +9,7 @@ from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.options.connection import add_device, connected
 from ivwatch_tools.options.values import real
 from ivwatch_tools.report.conclusions import conclusion_lines
+from ivwatch_tools.report.stage import stage_lines
 from ivwatch_tools.report.wording import is_clear, trend_text
 from ivwatch_tools.terminal import NoAnswer, print_json, printable, say
 
@@ -57,4 +58,5 @@ def _print(status: Values) -> None:
         if dark := source["dark"]:
             said = [dark["mode"], *dark["evidence"], *filter(None, [dark["note"]])]
             lines.append(f"  Dark I-V: {'; '.join(said)}.")
+        lines += [f"  {line}" for line in stage_lines(source["stage"])]
     print("\n".join(map(printable, lines)))

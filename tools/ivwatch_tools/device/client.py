@@ -7,7 +7,7 @@ from typing import Any
 
 from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED
 from ivwatch.comms.layout import Block, decode, encode, lay_out, size_of
-from ivwatch.comms.table import BASE, DARK_ID, LOSS_ID, VENDOR_ID
+from ivwatch.comms.table import BASE, DARK_ID, LOSS_ID, STAGE_ID, VENDOR_ID
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.device.bus import Bus, DeviceRefused
 
@@ -32,7 +32,8 @@ class Device:
         blocks = lay_out(1, starts[1], 1) + lay_out(VENDOR_ID, starts[VENDOR_ID], self.inputs)
         self.takes_dark_sweeps = DARK_ID in starts
         self.splits_loss = LOSS_ID in starts  # earlier firmware does not
-        for model_id in (DARK_ID, LOSS_ID):
+        self.measures_stage = STAGE_ID in starts
+        for model_id in (DARK_ID, LOSS_ID, STAGE_ID):
             if model_id in starts:
                 blocks += lay_out(model_id, starts[model_id], self.inputs)
         self._blocks = {(block.name, block.owner): block for block in blocks}
@@ -96,7 +97,7 @@ class Device:
             while start[:4] == b"SunS" and len(starts) < _MOST_MODELS and address < 60_000:
                 model_id, length = struct.unpack(">HH", header)
                 starts[model_id] = address + 2
-                if model_id in (_END, LOSS_ID):
+                if model_id in (_END, STAGE_ID):
                     break
                 address += 2 + length
                 header = self.bus.read(self.unit, address, 2)

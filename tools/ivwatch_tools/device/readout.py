@@ -4,7 +4,7 @@ import datetime
 import time
 
 from ivwatch.clock import EARLIEST_S
-from ivwatch.comms.table import ALARMS, EVENTS
+from ivwatch.comms.table import ALARMS, EVENTS, STAGE_POINTS
 from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.modes import evidence
 from ivwatch.inputs.dark_iv import POINTS
@@ -14,6 +14,13 @@ from ivwatch_tools.terminal import NoAnswer
 
 _EPOCH = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 _LATCH_TRIES = 3
+UNHELD = (
+    "A limit cannot be held: the array's open-circuit voltage is above the bus, so current flows "
+    "even with no switching",
+    "Raise the bus voltage, or shorten the string.",
+)
+# An event's text has room for only 48 bytes.
+_IN_FULL = {"not held: Voc is above the bus": ". ".join(UNHELD)}
 
 
 def host_clock() -> int:
@@ -163,7 +170,13 @@ class Readout:
             },
             "note": raw["Note"] or None,
             "dark": dark,
+            "stage": self._stage(index) if self._device.measures_stage else None,
         }
+
+    def _stage(self, index: int) -> Values:
+        raw = self._device.read("stage", index)
+        figures = {name: raw[point] for point, name in STAGE_POINTS}
+        return figures | {"bypassed": raw["Bypass"] == 1, "limit_not_held": raw["Unheld"] == 1}
 
     def _costs(self, index: int, alarms: list[str]) -> dict[str, float | None] | None:
         """One request spans the alarms that stand, and none is made without an alarm."""
@@ -198,7 +211,7 @@ class Readout:
 def event_text(event: Values) -> str:
     text = event["text"]
     named = event["kind"] in ("alarm", "cleared") and text in ADVICE
-    return f"{event['kind']}: {ADVICE[text][0] if named else text}"
+    return f"{event['kind']}: {ADVICE[text][0] if named else _IN_FULL.get(text, text)}"
 
 
 def label(status: Values) -> str:

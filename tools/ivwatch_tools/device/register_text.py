@@ -157,4 +157,18 @@ REGISTER_TEXT: dict[str, Text] = {
         "Ago": ("", "Days before the last judged sweep; the newest row comes first"),
         "Days": ("", "Days in this mean, which is at one sun"),
     },
+    "ivwatch_stage": {"N": ("", "Inputs")},
+    "stage": {
+        "CmdErr": ("Pct", "How far the measured voltage lies above the commanded one"),
+        "ZeroA": ("A", "What the ammeter reads with no current; it is taken off each reading"),
+        "NoiseV": ("V", "Noise of one voltage reading, rms"),
+        "NoiseA": ("A", "Noise of one current reading, rms"),
+        "RippleV": ("V", "Ripple of the voltage at the operating point, rms"),
+        "RippleA": ("A", "Ripple of the current there, rms"),
+        "SettleMs": ("ms", "Settling time after a small step"),
+        "Cap": ("uF", "Input capacitance, at most"),
+        "Ammeter": ("", "The ammeter's side of the input capacitor"),
+        "Bypass": ("", "1 while the array feeds the bus through the diode, with no switching"),
+        "Unheld": ("", "1 while the diode passes more than a power or current limit allows"),
+    },
 }

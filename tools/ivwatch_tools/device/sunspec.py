@@ -8,13 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from ivwatch.comms.layout import lay_out, size_of
-from ivwatch.comms.table import DARK_ID, LOSS_ID, MODELS, SYMBOLS, VENDOR_ID, WRITABLE
+from ivwatch.comms.table import DARK_ID, LOSS_ID, MODELS, STAGE_ID, SYMBOLS, VENDOR_ID, WRITABLE
 from ivwatch_tools.device.register_text import REGISTER_TEXT
 
 _HEADER = 2  # ID and length
 
 
-_LABELS = {VENDOR_ID: "ivwatch diagnosis", DARK_ID: "ivwatch dark I-V", LOSS_ID: "ivwatch loss"}
+_LABELS = {
+    VENDOR_ID: "ivwatch diagnosis",
+    DARK_ID: "ivwatch dark I-V",
+    LOSS_ID: "ivwatch loss",
+    STAGE_ID: "ivwatch power stage",
+}
 
 
 def vendor_model(model_id: int = VENDOR_ID) -> dict[str, Any]:
@@ -36,12 +41,13 @@ def register_page() -> str:
         "Offsets count from the model's ID.",
         "A value is the register times ten to the power of its scale.",
     ]
-    for model_id, per_input in ((VENDOR_ID, "input"), (DARK_ID, "night"), (LOSS_ID, "loss")):
-        lines += _model_lines(model_id, per_input)
+    for model_id in _LABELS:
+        lines += _model_lines(model_id)
     return "\n".join(lines) + "\n"
 
 
-def _model_lines(model_id: int, per_input: str) -> list[str]:
+def _model_lines(model_id: int) -> list[str]:
+    (per_input,) = [name for name, count, *_ in MODELS[model_id][3] if count == "N"]
     blocks = {block.name: block for block in lay_out(model_id, _HEADER, 1)}
     stride = max(block.end for block in blocks.values()) - blocks[per_input].start
     lines = ["", f"## Model {model_id}", ""]

@@ -8,9 +8,11 @@ from ivwatch.diagnosis.alarms import DAMAGE
 from ivwatch.diagnosis.messages import messages
 from ivwatch.diagnosis.verdict import NO, PID, SHADING, UNDEFINED, YES
 from ivwatch_tools.device.client import Values
+from ivwatch_tools.device.readout import UNHELD
 from ivwatch_tools.report.wording import also_seen, loss_text, title_of
 
 _LIFT_THE_LIMIT = "To judge the rest, sweep in sunshine while the limit is lifted."
+_UNCOVER_VOC = "To judge the rest, sweep when the modules are warmer or the bus is higher."
 
 
 def conclusions(source: Values) -> list[Values]:
@@ -21,6 +23,8 @@ def conclusions(source: Values) -> list[Values]:
     if source["state"] == "fault":
         action = "The converter tries again by itself. If this lasts, have it checked."
         found.insert(0, _conclusion(f"Stopped: {source['note']}", action, "alarm"))
+    if (source.get("stage") or {}).get("limit_not_held"):
+        found.insert(0, _conclusion(*UNHELD, "alarm"))
     return [*found, *_unconfirmed(source)] or [_without_a_fault(source)]
 
 
@@ -61,6 +65,9 @@ def _without_a_fault(source: Values) -> Values:
         judged = source["series_resistance"] == NO
         summary = "No added series resistance" if judged else "Not judged yet"
         return _conclusion(f"{summary}, under a limit", _LIFT_THE_LIMIT)
+    if "bus" in blind:
+        summary = "No shading" if source[SHADING] == NO else "Not judged yet"
+        return _conclusion(f"{summary}, with Voc above the bus", _UNCOVER_VOC)
     if source["judged_at"] is None:
         return _conclusion("Not judged yet", "Look again in sunshine, above 500 W/m2.")
     if source["commissioning_pct"] < 100:
