@@ -45,4 +45,4 @@ def test_a_circle_for_types_only_would_be_found(tmp_path):
 def test_no_part_of_the_firmware_reaches_into_the_app():
     graph = import_graph(ROOT / "firmware")
     users = {name for name, uses in graph.items() if "ivwatch.app" in uses}
-    assert users == {"ivwatch", "ivwatch.selftest.meter"}
+    assert users == {"main", "ivwatch", "ivwatch.selftest.meter"}

@@ -10,6 +10,8 @@ from support.prompt import PromptBoard
 
 # The budget is 240 KiB on the emulated Cortex-M3, and this runtime reads 4 KiB more than that one.
 LOADED_BUDGET_KIB, EACH_INPUT_KIB = 240 + 4, 26
+SIBLINGS_KIB = 4  # the code that compares inputs, which the second one loads
+CONSOLE_KIB = 14
 
 
 def test_it_passes_on_each_runtime(ivwatch, runtime):
@@ -23,10 +25,11 @@ def test_the_heap_stays_in_its_budget_on_32_bit_micropython():
     def live_kib(inputs):
         results = on_runtime("ulab", inputs)
         assert results["pointer_bits"] == 32
+        assert 5 < results["console_bytes"] / 1024 < CONSOLE_KIB, "it loads on first use"
         return (max(results["heap"].values()) - results["heap"]["before"]) / 1024
 
     one, two = live_kib(1), live_kib(2)
-    assert 50 < one < LOADED_BUDGET_KIB and 0 < two - one < EACH_INPUT_KIB
+    assert 50 < one < LOADED_BUDGET_KIB and 0 < two - one < EACH_INPUT_KIB + SIBLINGS_KIB
 
 
 def test_it_runs_through_mpremote_and_leaves_the_board_as_it_was(ivwatch, micropython, tmp_path):

@@ -14,13 +14,14 @@ _PROMPT = b"ivwatch> "
 
 
 class Console:
-    def __init__(self, port: "Port", answer_to: "Callable[[bytes], Iterator[str]]") -> None:
+    def __init__(self, port: "Port", answer_to: "Callable[[bytes], Iterator[str | None]]") -> None:
+        """`answer_to` yields lines, or None where it only ends a slice."""
         self._port, self._answer_to = port, answer_to
         self._byte = memoryview(bytearray(1))
         self._line = bytearray()
         self._last = 0
         self._unsent = b""
-        self._answer: Iterator[str] | None = None
+        self._answer: Iterator[str | None] | None = None
 
     def step(self) -> bool:
         """Send one line or take a few keys. True if there is more to do at once."""
@@ -39,10 +40,10 @@ class Console:
         self._unsent = self._unsent[sent:]
         return sent > 0
 
-    def _next_line(self, answer: "Iterator[str]") -> None:
+    def _next_line(self, answer: "Iterator[str | None]") -> None:
         self._answer, self._unsent = None, _PROMPT  # these stand if the answer raises
         for line in answer:
-            self._answer, self._unsent = answer, line.encode() + b"\r\n"
+            self._answer, self._unsent = answer, b"" if line is None else line.encode() + b"\r\n"
             break
 
     def _take_keys(self) -> None:
@@ -69,7 +70,7 @@ class Console:
             self._unsent += b"*" if line[:7] == b"unlock " else bytes((key,))
             line.append(key)
 
-    def _run(self, line: bytes) -> "Iterator[str]":
+    def _run(self, line: bytes) -> "Iterator[str | None]":
         if len(line) > _LONGEST_LINE:
             yield f"error: a line holds at most {_LONGEST_LINE} characters"
             return

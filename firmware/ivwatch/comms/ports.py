@@ -2,6 +2,8 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from ivwatch.comms.commands import Commands
     from ivwatch.comms.readings import Readings
     from ivwatch.hardware import Board
@@ -20,10 +22,21 @@ class Ports:
             self.link = Link(board.bus_port, readings.unit, self._slave.answer)
         if board.console_port:
             from ivwatch.comms.console import Console
-            from ivwatch.comms.console_commands import ConsoleCommands
 
-            self.console = Console(board.console_port, ConsoleCommands(readings, commands).answer)
+            self._readings, self._commands = readings, commands
+            self.console = Console(board.console_port, self._answer)
             self._console_poll_ms = board.console_port.poll_ms
+
+    def _answer(self, line: bytes) -> "Iterator[str | None]":
+        """Most boards never see a terminal, so the commands and their texts load on first use, a
+        module in each slice.
+        """
+        for name in ("advice", "messages"):
+            __import__("ivwatch.diagnosis." + name)
+            yield None
+        from ivwatch.comms.console_commands import ConsoleCommands
+
+        yield from ConsoleCommands(self._readings, self._commands).answer(line)
 
     def step(self, elapsed_ms: int, wait_ms: int) -> int:
         """Serve Modbus, which cannot wait for a sweep to end. Shortens `wait_ms` if need be."""

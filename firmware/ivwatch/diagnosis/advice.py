@@ -1,4 +1,6 @@
-"""Findings and alarms in plain words."""
+"""Findings and alarms in plain words. On a board, only the console loads them."""
+
+from ivwatch.diagnosis.rules import FAINT_STEP_PCT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -97,7 +99,6 @@ _SIZES = (
     ("one_sun_loss_pct", "{:.1f} % of the power lost in full sun"),
     ("lost_kwh", "{:.1f} kWh lost so far"),
 )
-FAINT_STEP_PCT = 15  # of the current: cells that lack less than this are weak, not dark
 
 
 def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -> "dict[str, Any]":

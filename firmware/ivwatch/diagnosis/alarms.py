@@ -1,6 +1,5 @@
 """Alarms that latch and clear over several sweeps, so that one odd sweep calls nobody out."""
 
-from ivwatch.diagnosis.advice import describe
 from ivwatch.diagnosis.verdict import (
     DEGRADATION,
     MISSING_SUBSTRING,
@@ -83,6 +82,8 @@ class Alarms:
             self._notify("cleared", name)
 
     def as_list(self) -> "list[dict[str, Any]]":
+        from ivwatch.diagnosis.advice import describe
+
         return [
             describe(name, self.active[name], self.causes[name]) for name in sorted(self.active)
         ]

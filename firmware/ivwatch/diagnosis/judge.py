@@ -4,8 +4,8 @@ from ivwatch.const import const
 from ivwatch.curve.shape import measure_shape
 from ivwatch.curve.steps import Steps, even_points
 from ivwatch.diagnosis import indicators, naming, screening, sizes
-from ivwatch.diagnosis.advice import FAINT_STEP_PCT
 from ivwatch.diagnosis.references import UNKNOWN
+from ivwatch.diagnosis.rules import FAINT_STEP_PCT
 from ivwatch.diagnosis.verdict import Verdict
 from ivwatch.diagnosis.weighing import weigh
 

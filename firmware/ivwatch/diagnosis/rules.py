@@ -6,6 +6,8 @@ Each has its threshold, from `ivwatch bench diagnosis`, and then its rules. A ru
 
 from ivwatch.diagnosis.fuzzy import Classifier
 
+FAINT_STEP_PCT = 15  # of the current: cells that lack less than this are weak, not dark
+
 # Uneven light, series resistance and PID are named only where their loss passes this too.
 LOSS_MATTERS = Classifier(
     0.44,

@@ -3,7 +3,7 @@
 from ivwatch.clock import DAY_S
 from ivwatch.const import const
 from ivwatch.control.controller import SLEEP, SWEEP, TRACK
-from ivwatch.diagnosis.siblings import Siblings
+from ivwatch.diagnosis.judge import NO_SIBLINGS
 from ivwatch.hardware import read_sensor
 
 TYPE_CHECKING = False
@@ -43,9 +43,12 @@ class SweepSchedule:
         self._settings = settings
         self._clock = clock
         self._collector = collector
-        self.siblings = Siblings([each.monitor for each in inputs])
-        several = len(inputs) > 1
-        self._file = files.open("siblings", self.siblings, _SIBLINGS_REST_S) if several else None
+        self.siblings = None
+        if len(inputs) > 1:  # no other board loads this code
+            from ivwatch.diagnosis.siblings import Siblings
+
+            self.siblings = Siblings([each.monitor for each in inputs])
+            self._file = files.open("siblings", self.siblings, _SIBLINGS_REST_S)
         self._awake_at_s = [0] * len(inputs)
         self._round: Generator[int | None, None, None] | None = None
         self._round_started_s = -1
@@ -83,10 +86,12 @@ class SweepSchedule:
 
     def relearn(self, index: int) -> None:
         self.inputs[index].relearn()
-        self.siblings.forget(index)
+        if self.siblings:
+            self.siblings.forget(index)
 
     def _sweep_all(self) -> "Generator[int | None, None, None]":
         """Yields None between slices of work, or the seconds for which it has nothing to do."""
+        siblings = self.siblings
         pending = [each for each in self.inputs if self._is_awake(each.index)]
         for attempt in range(1 + _RETRIES):
             if attempt:
@@ -100,12 +105,12 @@ class SweepSchedule:
             verdicts: list[Verdict | None] = [None] * len(self.inputs)
             for each in pending:
                 if each.control.curve_ready:
-                    deficits = self.siblings.deficits(each.index, ends)
+                    deficits = siblings.deficits(each.index, ends) if siblings else NO_SIBLINGS
                     verdicts[each.index] = yield from self._diagnose(each, deficits)
-            if not attempt and self._file:  # a retry is taken in other light than its siblings'
-                self.siblings.compare(verdicts)
+            if not attempt and siblings:  # a retry is taken in other light than its siblings'
+                siblings.compare(verdicts)
                 yield None
-                self.siblings.learn_ends(ends, verdicts)
+                siblings.learn_ends(ends, verdicts)
                 if any(verdict and verdict.enabled for verdict in verdicts):
                     self._file.changed()
                 yield None

@@ -27,6 +27,7 @@ CASES = (
 CASE_CELSIUS = 45.0
 _SWEEPS_A_DAY = const(54)
 _SWEEP_GAP_MS = const(600_000)
+_PERIOD_MS = const(100)
 _TICKS = const(1000)  # enough to hold several collections
 
 
@@ -55,18 +56,21 @@ class SelfTest:
         yield from self._day(0.0)
         yield from meter.weigh("learning")
         yield from self._day(6.0)
-        app.settings.update({"control_period_ms": 100, "sweep_interval_s": 0})
+        app.settings.update({"control_period_ms": _PERIOD_MS, "sweep_interval_s": 0})
         self._light(1.0, CASE_CELSIUS)
         yield from self._pass(5000)
         yield from self._sweep()
         registers = yield from self._read_registers()
         yield from meter.weigh("watching")
 
-        ticks_us: list[int] = []
-        while len(ticks_us) < _TICKS:
-            # Not a scan, nor a slice of other work. Several inputs fall out of step.
-            if self._step() >= 100 // len(app.inputs):
-                ticks_us.append(meter.last_us)
+        profiles = [each.control.profile for each in app.inputs]
+        ticks_us = self._time_tracking()
+        yield None
+        for profile in profiles:
+            profile.rippled = True
+        rippled_us = self._time_tracking()
+        for profile in profiles:
+            profile.derive()
         self.results = {
             "kernels": kernels.NAME,
             "float_bits": 32 if 1.0 + float("1e-10") == 1.0 else 64,
@@ -74,20 +78,53 @@ class SelfTest:
             "tracked_watts": app.inputs[0].control.watts,
             "tick_us": sorted(ticks_us)[_TICKS // 2],
             "mean_tick_us": sum(ticks_us) // _TICKS,  # with the collections of its garbage
+            "mean_rippled_tick_us": sum(rippled_us) // _TICKS,
             "registers": registers,
             "cases": self._cases,
             "model_watts": app.inputs[0].model.expected_watts(800.0, CASE_CELSIUS),
         }
         for case in CASES:
             yield from self._diagnose(*case)
-        self.results["problems"] = [
-            event[4] for event in app.events.since(0) if event[3] in ("error", "fault", "storage")
-        ]
         self.results.update(
-            heap=meter.heap,
+            heap=dict(meter.heap),
             longest_step_us=meter.longest_us,
             longest_step_without_flash_us=meter.longest_without_flash_us,
         )
+        yield from self._use_console()
+        self.results["problems"] = [
+            event[4] for event in app.events.since(0) if event[3] in ("error", "fault", "storage")
+        ]
+
+    def _use_console(self) -> "Iterator[None]":
+        """Its first line loads its commands, which is weighed and timed apart."""
+        meter = self._meter
+        yield from meter.weigh("quiet")
+        meter.longest_without_flash_us = 0
+        for key in b"status\r":
+            self._board.console_port.request = bytes((key,))
+            yield from self._pass(200)
+        yield from meter.weigh("console")
+        self.results["console_load_us"] = meter.longest_without_flash_us
+        self.results["console_bytes"] = meter.heap.get("console", 0) - meter.heap.get("quiet", 0)
+
+    def _time_tracking(self) -> "list[int]":
+        """What all the calls of each control period take, for one input. A period that holds a
+        scan, or a slice of other work, is left out.
+        """
+        controls = [each.control for each in self._app.inputs]
+        ticks_us: list[int] = []
+        spent_us, mixed = 0, True  # the first period is not whole
+        while len(ticks_us) < _TICKS:
+            self._step()
+            spent_us += self._meter.last_us
+            mixed = mixed or self._app.resting
+            for control in controls:
+                mixed = mixed or bool(control.excursion)
+            if controls[0].due_ms == _PERIOD_MS:
+                if not mixed:
+                    ticks_us.append(spent_us // len(controls))
+                spent_us, mixed = 0, False
+        return ticks_us
 
     def _day(self, warmer: float) -> "Iterator[None]":
         for sweep in range(_SWEEPS_A_DAY):

@@ -30,13 +30,14 @@ def test_help_names_every_command_and_each_runs(wired):
         "sweep",
         "curve",
         "dark",
+        "stage",
         "events",
         "get",
         "set",
         "unlock",
     ]
-    for command in commands[:7]:
-        assert ("error" in wired.type(command + "\r")) == (command == "dark")  # a string board
+    for command in commands[:8]:
+        assert ("error:" in wired.type(command + "\r")) == (command == "dark")  # a string board
     assert len(wired.verdicts) == 2
 
 

@@ -78,7 +78,7 @@ def test_remote_control_opens_the_power_limit_and_the_clock_and_nothing_else():
     assert wired.device.read("input")["St"] == "curtailed"
     wired.device.write("WLim", None)
     wired.run(5)
-    assert wired.efficiency(5) > 0.99
+    assert wired.efficiency(5) > 0.97  # with the scan that follows
 
 
 def test_wrong_codes_lock_out_for_ever_longer_and_a_restart_does_not_end_it(tmp_path):

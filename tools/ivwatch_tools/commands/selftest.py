@@ -50,10 +50,12 @@ def run(arguments: Namespace) -> int:
     summary = {
         "passed": all(check.passed for check in done),
         "live_heap_bytes": max(heap.values()) - heap["before"] if heap else None,
+        "console_heap_bytes": results.get("console_bytes") if heap else None,
         "tick_us": results["tick_us"],
         "diagnosis_us": max(case["diagnosis_us"] for case in results["cases"]),
         "longest_step_us": results["longest_step_us"],
         "longest_step_without_flash_us": results["longest_step_without_flash_us"],
+        "mean_rippled_tick_us": results.get("mean_rippled_tick_us"),  # an older copy lacks it
         **{key: results[key] for key in ("mean_tick_us", "kernels", "float_bits", "pointer_bits")},
         "checks": [asdict(check) for check in done],
     }
@@ -92,11 +94,16 @@ def _soak(arguments: Namespace) -> int:
 
 def _print_figures(summary: dict[str, Any]) -> None:
     print("\n{kernels} kernels, {pointer_bits}-bit, {float_bits}-bit floats".format(**summary))
-    heap = summary["live_heap_bytes"]
+    heap, console = summary["live_heap_bytes"], summary["console_heap_bytes"]
     print_table(
         [
             ["live heap", "not known on CPython" if heap is None else f"{heap / 1024:.1f} KiB"],
+            [
+                "the console's first use adds",
+                f"{console / 1024:.1f} KiB" if console else "not known",
+            ],
             ["tracking step", "{tick_us} us; {mean_tick_us} on average".format(**summary)],
+            ["the same, under ripple", "{mean_rippled_tick_us} us on average".format(**summary)],
             ["diagnosis", f"{summary['diagnosis_us']} us"],
             ["longest step", f"{summary['longest_step_us']} us"],
             ["the same, outside saves", f"{summary['longest_step_without_flash_us']} us"],
