@@ -45,6 +45,7 @@ class Bench:
         array = Array(MODULE, modules=count)
         self.table = array.table(900.0, 45.0, array.sound_state())
         self.design = board_design(count * MODULE.voc, MODULE.isc) | {"bus_volts": bus_volts}
+        self.design["command_error"] = 0.0  # a test gives each part's error, in `gains`
 
     def run(self, *script, frames=None, **options):
         frames = frames or [Frame(ms, 900.0, 45.0, (self.table,)) for ms in (0, 10**8)]

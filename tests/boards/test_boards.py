@@ -88,7 +88,7 @@ for share in (0.97, 0.6):
     stage.command(share * true.source.voc)
     time.sleep_ms(100)
     b.unit.calibrate("volts", true.volts)
-    b.unit.calibrate("amps", true.drawn_amps)
+    b.unit.calibrate("amps", true.array_amps)
     b.unit.calibrate("reference", true.volts)
 """
 CHECK = """
@@ -101,12 +101,13 @@ stage.enable(True)
 stage.command(0.8 * true.source.voc)
 time.sleep_ms(100)
 volts, amps = stage.read()
-print(json.dumps([volts / true.volts, amps / true.drawn_amps, true.volts / true.source.voc / 0.8]))
+print(json.dumps([volts / true.volts, amps / true.array_amps, true.volts / true.source.voc / 0.8]))
 """
 
 
 def test_two_points_calibrate_each_channel_for_the_next_start(bench):
     gains = {"volts": 1.03, "amps": 0.95, "reference": 0.98}
+    bench.design["bus_ripple"] = 0.0  # as on a bench supply
     bench.run(program=CHECK, gains=gains)
     assert json.loads(bench.printed[0]) == pytest.approx([1.03, 0.95, 0.98], abs=0.002)
     bench.run(program=CALIBRATION, gains=gains)

@@ -12,6 +12,7 @@ from ivwatch_tools.image.boards import BOARDS
 
 PAGE = (BOARDS.parent / "docs/bring-up.md").read_text()
 PROCEDURE, CALIBRATION = PAGE.split("## Two-point calibration")
+FIGURES = PAGE.split("## The stage's figures")[1].split("\n## ")[0]
 EQUIPMENT, *STEPS = re.split(r"(?m)^\d+\. ", PROCEDURE)
 WRONG_PARTS = {"volts": 1.02, "amps": 0.97, "bus": 1.03, "reference": 0.98}
 AT_THE_PROMPT = """
@@ -61,6 +62,7 @@ class Engineer:
     def __init__(self, bench):
         self.bench = bench
         bench.use_modules(1, BUS_VOLTS)
+        bench.design["bus_ripple"] = 0.0  # the bus is a supply
         self.supply, self.bus_volts = (0, 0), 0
 
     def resets(self, program, *script):
@@ -102,11 +104,11 @@ class Engineer:
         text = step("should settle")
         volts, peak_volts, peak_amps = numbers("supply to # V.* near # V and # A", text)
         self.supply = volts, self.supply[1]
-        commands = {8: "sweep", 15: "curve", 18: "status", 19: "events"}
+        commands = {8: "sweep", 15: "curve", 17: "stage", 18: "status", 19: "events"}
         script = [(at, "receive", "console", list(f"{x}\r".encode())) for at, x in commands.items()]
         notes = self.resets("start(20)", (7, "note", "before"), *script, (19.9, "note", "after"))
-        console = notes["after"]["console"]
-        assert "fault" not in console and "error" not in console
+        self.console = console = notes["after"]["console"]
+        assert "fault:" not in console and "error:" not in console
         for when in ("before", "after"):
             assert notes[when]["volts"] == pytest.approx(peak_volts, abs=1.5)
         shown = numbers("track, # W, # V, # A", console)[1:]
@@ -114,6 +116,16 @@ class Engineer:
         v, i = np.array(re.findall(r"(?m)^([\d.]+),(-?[\d.]+)\r", console), dtype=float).T
         assert v.max() > 0.98 * volts and v.min() < 0.2 * volts
         assert i == pytest.approx((volts - v) / OHMS, abs=0.05)
+
+    def reads_the_stage_s_figures(self):
+        assert "`stage`" in step("has measured about the stage")
+        shown = dict(re.findall(r"(?m)^  (\w+) (\S+)\r", self.console))
+        good = dict(re.findall(r"(?m)^\| `(\w+)` \| (.*?) \|", FIGURES))
+        assert shown.keys() == good.keys() and shown.pop("ammeter") == "array"
+        assert 1 <= float(shown.pop("capacitance_uf")) / self.bench.design["capacitance_uf"] < 3
+        for name, value in shown.items():
+            lowest, highest = map(float, re.match(r"(\S+) to ([\d.]+)", good[name]).groups())
+            assert value in good[name].split() or lowest <= float(value) <= highest, name
 
     def stops_it_in_each_way(self):
         (too_high,) = numbers("raise the bus to # V", step("Each must stop"))
@@ -142,11 +154,12 @@ start(3.5)
 
 
 def test_the_whole_page_can_be_followed(bench):
-    assert len(STEPS) == 9, "a step of the page is new, or gone"
+    assert len(STEPS) == 10, "a step of the page is new, or gone"
     engineer = Engineer(bench)  # whose board has just been flashed
     engineer.selects_the_bench_limits()
     engineer.watches_the_enable_line()
     engineer.checks_the_readings_and_calibrates()
     engineer.sees_it_track_and_sweep()
+    engineer.reads_the_stage_s_figures()
     engineer.stops_it_in_each_way()
     engineer.tests_the_supervisor_and_leaves_the_bench()

@@ -96,7 +96,7 @@ class Circuit:
     def measured(self, channel):
         if channel == "bus" and self.bus_set_to is not None:
             return self.bus_set_to * self.gain(channel)
-        true = {"volts": self.converter.volts, "amps": self.converter.drawn_amps}
+        true = {"volts": self.converter.volts, "amps": self.converter.array_amps}
         return true.get(channel, PLAN["design"]["bus_volts"]) * self.gain(channel)
 
     def adc_volts(self, pin):
@@ -107,7 +107,7 @@ class Circuit:
 
     def read_ina228(self, register):
         if register in (4, 5):
-            self.least_amps = min(self.least_amps, self.converter.drawn_amps)
+            self.least_amps = min(self.least_amps, self.converter.array_amps)
             self.timings.add(self.ina.get(1))
             narrow = self.ina.get(0, 0) & 0x10
             shunt = self.measured("amps") * 0.002 / (78.125e-9 if narrow else 312.5e-9)
