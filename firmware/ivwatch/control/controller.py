@@ -38,7 +38,6 @@ _IDLE_POLL_MS = const(500)
 _START_MS = const(20)
 _LEAST_SWEEP_LOAD = const(0.08)
 _FEWEST_LIMITED_POINTS = const(20)
-_LOWEST_GAIN = const(0.98)
 _ZERO_RATE = const(0.2)
 _SHED_LOAD = const(1.04)  # of a limit: beyond this the input opens at once, rather than easing back
 
@@ -100,12 +99,7 @@ class Controller:
         beyond = watts > envelope.watts or amps > self.limits.max_amps
         if self._wait_ms == GLANCE_MS:
             beyond = False
-        elif (
-            meter.gathered
-            or beyond
-            or self.profile.rippled
-            or ((self._held or self.bypass.at_bus_ms) and self.state == TRACK)
-        ):  # where the ripple would mislead a single reading
+        elif meter.gathered or beyond or self._ripple_misleads(volts, amps):
             mean = meter.gather(volts, amps, waited_ms)
             if not mean:
                 self.due_ms = self._wait_ms = SPREAD_MS
@@ -116,6 +110,11 @@ class Controller:
         self.volts, self.amps, self.watts = volts, amps, watts if amps > 0 else 0.0
         self.energy.add(watts, waited_ms)
         self._act(volts, amps, waited_ms, beyond and not self._passes_by_diode(volts))
+
+    def _ripple_misleads(self, volts: float, amps: float) -> bool:
+        if self.state == TRACK:
+            return self.profile.rippled or self._held or self.bypass.at_bus_ms > 0
+        return self.profile.rippled and not self.envelope.is_clear_of_ripple(volts, amps)
 
     def _act(self, volts: float, amps: float, waited_ms: int, overloaded: bool) -> None:
         problem = self._guard.check_response(volts, amps, self._command, overloaded, waited_ms)
@@ -184,8 +183,10 @@ class Controller:
             if not self.envelope.is_at_bus(volts):
                 self._meter.correct_zero(_ZERO_RATE * amps)
         elif self.state != START:
-            self.state = START  # the voltage must hold for a second reading
-            self.due_ms = self._wait_ms = _START_MS
+            # The voltage must hold for a second reading. Meanwhile a filtered reference leaves the
+            # last operating point, from which the stage would empty the capacitor at once.
+            self.state = START
+            self._send(self.limits.top_volts, _START_MS)
         else:
             self._guard.reset()
             self._survey.restart()
@@ -225,7 +226,7 @@ class Controller:
                 self._stop(SLEEP)
                 return
             envelope.voc = volts
-            self._command = envelope.unloaded_volts()
+            self._command = envelope.unloaded_volts(volts)
             tracker.start()
         elif self._held:
             wanted = self.sweep_requested and not self.curve_ready
@@ -332,13 +333,8 @@ class Controller:
 
     def _send(self, volts: float, wait_ms: int) -> None:
         """`volts` is what the voltmeter should then read."""
-        limits, gain = self.limits, self.profile.gain
-        self._command = volts = limits.clamp(volts)
-        if volts == limits.top_volts:  # a reference that is low must not draw current even here
-            volts = min(volts / min(gain or _LOWEST_GAIN, 1.0), limits.max_volts)
-        elif gain:
-            volts = limits.clamp(volts / gain)
-        self.stage.command(volts)
+        self._command = volts = self.limits.clamp(volts)
+        self.stage.command(self.envelope.reference(volts))
         self.due_ms = self._wait_ms = wait_ms
 
     def _stop(self, state: str) -> None:

@@ -13,6 +13,7 @@ _STEEPEST = const(12.0)
 _AIM = const(0.99)  # of each limit
 _NEAR = const(0.97)
 _LARGEST_STEP = const(0.1)  # of max_volts
+_LIFTED = const(0.23)  # lifts commands in the last 8 % below the top, and the top by 2 %
 _AT_BUS = const(1.06)  # allows for ripple, and for two voltmeters' errors
 
 
@@ -57,9 +58,24 @@ class Envelope:
         """
         return 2 * (amps if target < self.limits.top_volts else self.diode_amps) < self._aim_amps
 
-    def unloaded_volts(self) -> float:
-        """The lowest command that is sure to draw nothing."""
-        return self.limits.clamp(self.voc * (1.005 if self.profile.gain else 1.03))
+    def unloaded_volts(self, volts: float) -> float:
+        """The lowest command that is sure to draw nothing, with the input at `volts`."""
+        return self.limits.clamp(max(self.voc, volts) * (1.005 if self.profile.gain else 1.03))
+
+    def reference(self, volts: float) -> float:
+        """What the stage must be told, for the voltmeter to read `volts`."""
+        limits, gain = self.limits, self.profile.gain
+        # Until it is measured, a reference may be low, and must still draw nothing at the top.
+        volts = volts / gain if gain else max(volts, 1.25 * volts - _LIFTED * limits.top_volts)
+        return min(max(volts, limits.min_volts), limits.max_volts)
+
+    def is_clear_of_ripple(self, volts: float, amps: float) -> bool:
+        """Whether one reading will do for a point of a sweep. With the ammeter at the array it lies
+        on the curve wherever the ripple stands, but the next stride must be safe too.
+        """
+        profile = self.profile
+        swing = 3 * (profile.ripple_volts or 0.0)
+        return profile.sees_capacitor is False and self.safe_drop(volts, amps) > swing
 
     def load(self, volts: float, amps: float) -> float:
         """The share of the nearer limit that is in use, less what the ammeter cannot resolve."""

@@ -108,7 +108,7 @@ class Impp(Tracker):
             # Clouds can do this too, so this pause also grows.
             pause_ms = self._move_pause_ms * 5 // 4 + (0 if alert else _CLOUD_STEP_MS)
             self._move_pause_ms = min(pause_ms, _LONGEST_AFTER_MOVE_MS)
-        elif waited_ms >= self._pause_ms:
+        elif waited_ms >= self._pause_ms * self.envelope.profile.slowness:
             self.wants_scan = self.shaded or alert or self._power_changed(watts)
 
     def _power_changed(self, watts: float) -> bool:

@@ -25,6 +25,7 @@ _ARRIVED = const(0.985)  # of the target
 _CLEAR_RISE = const(0.08)  # of the voltage: a wait is long enough for the array to give this
 _LAG_FREE, _UNSURE = const(0.997), const(0.975)  # with the command's error known, and not
 _APPROACH = const(0.985)
+_CLOSE, _PATIENCE = const(0.3), const(4)  # a share of a limit; settling times
 
 
 class LimitReached(Exception):
@@ -47,8 +48,11 @@ def settle_at(
     profile = envelope.profile
     volts, amps = reading
     if not envelope.may_leap(target, amps):
+        volts /= 1.0 if profile.gain else _UNSURE  # or a low reference would first draw more
+        latest_amps = amps
         while (volts := volts + envelope.smooth_step(volts, amps)) < min(target, envelope.voc):
-            yield volts, GLANCE_MS
+            beyond = latest_amps > envelope.limits.max_amps  # a glance would not be acted on
+            _, latest_amps = yield volts, profile.settle_ms if beyond else GLANCE_MS
     ms_per_volt = 1000 * profile.most_farads / max(amps, profile.least_amps)
     wait_ms = profile.settle_ms
     if profile.sees_capacitor and target > volts:
@@ -99,16 +103,18 @@ def step_down(
         while (command := command - max(envelope.smooth_step(*reading), least)) > stop:
             reading = yield command, GLANCE_MS
         command = stop
-        reading = yield command, (dwell_ms if command == target else 0) or settle_ms
         if command == target:
-            return reading
+            return (yield command, dwell_ms or settle_ms)
+        # Until the command's error is known, a lag cannot be told from it, and must die away.
+        unsure = not envelope.profile.gain and envelope.load(*reading) > _CLOSE
+        reading = yield command, _PATIENCE * settle_ms if unsure else settle_ms
     raise LimitReached(command, reading)
 
 
 def load_up(target: float, reading: "Reading", envelope: "Envelope") -> "Excursion":
     """From an open input down to `target`, or to the limit if that comes first."""
     limits, profile = envelope.limits, envelope.profile
-    command = unloaded = envelope.unloaded_volts()
+    command = unloaded = envelope.unloaded_volts(reading[0])
     if envelope.watts < limits.max_watts:
         # Under plain duty control, any command below the bus draws some power.
         command, least_amps = limits.top_volts, max(reading[1], 0.0) + profile.least_amps
@@ -129,7 +135,7 @@ def return_to(
     if target > command:
         yield from settle_at(target, reading, envelope)
         return
-    command = min(command, max(envelope.unloaded_volts(), target))
+    command = min(command, max(envelope.unloaded_volts(reading[0]), target))
     if envelope.is_near(*reading):
         yield command, envelope.profile.settle_ms
     yield from step_down(target, command, reading, envelope)

@@ -21,6 +21,7 @@ _RIPPLE_LEFT = const(0.15)  # in a mean of readings spread over it
 _RIPPLE_OF_VOLTS = const(0.005)  # rms; above these it would mislead a single reading
 _RIPPLE_OF_AMPS = const(0.002)
 _SWEEP_DWELL_MS = const(3)
+_QUICK_SETTLE_MS, _MOST_SLOWNESS = const(5), const(4)
 
 
 class Profile:
@@ -49,13 +50,15 @@ class Profile:
         self.amps_doubt = max(noise / root, limits.amps_error / 2)
         self.least_amps = 4 * self.amps_doubt + _LEAST_AMPS * limits.max_amps
         self.settle_ms = self.dwell_ms = max(self.measured_settle_ms or limits.settle_ms, 2)
+        # Scans take this many times as long as on a quick stage, and so come that much more rarely.
+        self.slowness = min(max((self.settle_ms + 2) // _QUICK_SETTLE_MS, 1), _MOST_SLOWNESS)
         self.most_farads = self.farads or max(
             _LARGE_FARADS, _LARGE_CHARGE_S * limits.max_amps / limits.max_volts
         )
         self.volts_per_amp = 1 / (_FASTEST * self.most_farads)
         self.rippled = self.ripple_volts is None or self.ripple_volts > _RIPPLE_OF_VOLTS * volts
         if self.sees_capacitor is False:  # each reading lies on the curve, settled or not
-            self.dwell_ms = min(self.settle_ms, max(self.settle_ms // 3, _SWEEP_DWELL_MS))
+            self.dwell_ms = min(self.settle_ms, max(self.settle_ms // 4, _SWEEP_DWELL_MS))
         elif ripple > _RIPPLE_OF_AMPS * amps:
             self.rippled = True
             self.amps_doubt = max(self.amps_doubt, _RIPPLE_LEFT * ripple)

@@ -50,7 +50,7 @@ class Scan:
             if watts > self.watts:
                 self.volts, self.watts = command, watts
             if amps < profile.least_amps and volts < 0.97 * command:  # open circuit
-                envelope.voc = volts
+                envelope.voc = max(volts, limits.min_volts)
                 break
             gain = _CLIMB if watts > _TOLERANCE * before and watts == self.watts else _TOLERANCE
             wanted = gain * self.watts / amps if amps > 0 else limits.top_volts

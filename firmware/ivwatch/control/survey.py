@@ -23,7 +23,7 @@ _LEAST_CHARGE_S = const(0.0001)  # C * max_volts / max_amps: no stage has less
 _STEADY = const(0.1)  # of the current, between two looks
 _FORGETTING = const(1.05)  # so that one capacitance that read too low does not stand for ever
 _LONGEST_CHARGE_MS = const(300)
-_SOON_MS, _IN_THE_DARK_MS, _ROUTINE_MS = const(5000), const(60_000), const(3_600_000)
+_SOON_MS, _IN_THE_DARK_MS, _ROUTINE_MS = const(5000), const(300_000), const(3_600_000)
 
 
 class Survey:

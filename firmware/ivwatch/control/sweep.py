@@ -41,7 +41,7 @@ def sweep(curve: "SweepBuffer", envelope: "Envelope", home: "float | None") -> "
     curve.light_drift, curve.limited = None, False
     before = (yield from mean_reading(home, envelope, _LIGHT_SAMPLES)) if home else (0.0, 0.0)
     reading = yield from open_circuit(before, envelope)
-    voc, command = reading[0], envelope.unloaded_volts()
+    voc, command = reading[0], envelope.unloaded_volts(reading[0])
     if voc <= limits.start_volts:
         return
     curve.append(*reading)

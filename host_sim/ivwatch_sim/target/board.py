@@ -54,14 +54,14 @@ class VirtualStage:
     def __init__(self, converter: "Converter", design: "dict[str, Any]", noise: Noise) -> None:
         self._converter = converter
         self._voltmeter = Adc(design["volts_full_scale"], design, noise)
-        self._ammeter = Adc(design["amps_full_scale"], design, noise, _AMPS_PEDESTAL)
+        self.ammeter = Adc(design["amps_full_scale"], design, noise, _AMPS_PEDESTAL)
         self._offset_amps: float = design["ammeter_offset_ma"] / 1000
         self._in_inductor: bool = design["ammeter"] == "inductor"
         self._sag: float = design["reference_sag"]
         self._floor: float = design["limits"]["min_volts"]
-        limits = {"volts_error": self._voltmeter.error, "amps_error": self._ammeter.error}
+        limits = {"volts_error": self._voltmeter.error, "amps_error": self.ammeter.error}
         limits.update(design["limits"])
-        self.limits = Limits(**limits)  # type: ignore[arg-type]
+        self.limits = Limits(**limits)
 
     def enable(self, on: bool) -> None:
         self._converter.enabled = on
@@ -77,7 +77,7 @@ class VirtualStage:
             # A supply drawn from the input droops, and a lower reference reads everything high.
             gain = 1 + self._sag * min((3 * self._floor - volts) / (2 * self._floor), 1.0)
             volts, amps = volts * gain, amps * gain
-        return self._voltmeter.read(volts), self._ammeter.read(amps + self._offset_amps)
+        return self._voltmeter.read(volts), self.ammeter.read(amps + self._offset_amps)
 
 
 class BidirectionalStage(VirtualStage):

@@ -32,7 +32,7 @@ class Circuit:
         # Half the switching ripple, for each volt across the inductor through a whole period.
         self._half_ripple: float = 1 / (2000 * design["switching_khz"] * self.henries)
         self.volts = self.amps = self.array_amps = 0.0  # `amps` are the inductor's
-        self.reference = self.bus_volts
+        self.reference: float = self.bus_volts
         self._integral = self._change = 0.0
 
     def step(self, seconds: float, target: "float | None", bus_swing: float) -> None:
@@ -100,10 +100,15 @@ class Circuit:
             return 1.2 * self._half_ripple * self.volts * (1 - self.volts / self.bus_volts)
         return self._half_ripple * bus_swing
 
+    def follow(self, seconds: float, target: float) -> float:
+        """Let the filtered reference move towards `target`. Returns where it then stands."""
+        share = 1 - math.exp(-seconds / (REFERENCE_FILTER * self.loop_s))
+        self.reference += (target - self.reference) * share
+        return self.reference
+
     def _regulate(self, seconds: float, target: float, bus_swing: float) -> float:
         before = self.reference
-        share = 1 - math.exp(-seconds / (REFERENCE_FILTER * self.loop_s))
-        self.reference = after = before + (target - before) * share
+        after = self.follow(seconds, target)
         error = self.volts + (self._change - before - after) / 2
         earlier = self._integral
         later = min(max(earlier + self._integral_gain * error * seconds, 0.0), self._peak_amps)

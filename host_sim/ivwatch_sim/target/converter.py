@@ -74,6 +74,9 @@ class Converter:
             self.array_amps = self.drawn_amps
             return
         seconds = elapsed_ms / 1000
+        if not self.enabled:  # the reference's filter is not switched off with the stage
+            circuit.follow(seconds, self._next_target)
+            self._target, self._delay_s = self._next_target, 0.0
         target = self._next_target if self.enabled else None
         goal = circuit.steady_volts(target)
         # A tracker's small step is over long before the next reading, so it is not integrated.

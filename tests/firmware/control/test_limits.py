@@ -184,3 +184,15 @@ def test_a_limit_that_the_voltage_ceiling_cannot_hold_switches_the_stage_off():
     stand.app.budget.set_power_limit(0.0)
     stand.run(0.3)
     assert stand.run(60) < 0.001 * FULL and not stand.converter.enabled
+
+
+def test_a_restart_does_not_empty_the_capacitor_through_the_inductor():
+    stand = Stand(board={"capacitance_uf": 220.0})
+    stand.run(30)
+    stand.board.heatsink = 120.0
+    stand.run_until("fault")
+    stand.board.heatsink = 40.0
+    stand.watch()
+    stand.run(10)
+    assert stand.input.state == "track"
+    assert stand.converter.most_amps <= stand.input.limits.max_amps

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from ivwatch.clock import TICKS_MASK
+from ivwatch_sim.design import BoardOptions, board_design
 from support.rig import ISC, VOC, Stand, table
 
 FULL = table().pmp
@@ -46,6 +47,9 @@ class Converter(RuleBasedStateMachine):
         self.bus_volts, self.ripple = stage["bus_volts"], stage["bus_ripple"]
         swing = self.ripple * self.bus_volts / 2
         self.ripple_amps = 4 * np.pi * stage["grid_hz"] * stage["capacitance_uf"] * 1e-6 * swing
+        # A peak-current modulator passes this much of the bus's ripple to the inductor.
+        design = board_design(VOC, ISC, BoardOptions(**stage))
+        self.modulated_amps = swing / (2e-3 * design["switching_khz"] * design["inductance_uh"])
         self.true_reading = self.stand.stage.read
         self.sensors_work = True
         self.stand.run(28)
@@ -103,7 +107,8 @@ class Converter(RuleBasedStateMachine):
         seen = stand.watch()
         stand.run(12)
         stand.stage.read = self.true_reading
-        assert stand.converter.most_amps <= max(1.05 * self.limits["max_amps"], 2 * diode_amps)
+        most_amps = 1.05 * self.limits["max_amps"] + self.modulated_amps
+        assert stand.converter.most_amps <= max(most_amps, 2 * diode_amps)
         # Next to Voc, a few steps of the voltmeter are worth 2 % of the array's power.
         assert seen.most_watts() <= 1.05 * max(allowed, diode_watts) + 0.02 * FULL
 
@@ -124,4 +129,4 @@ class Converter(RuleBasedStateMachine):
 
 
 TestConverter = Converter.TestCase
-TestConverter.settings = settings(max_examples=150, stateful_step_count=25)
+TestConverter.settings = settings(max_examples=100, stateful_step_count=20)

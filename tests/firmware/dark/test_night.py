@@ -116,7 +116,7 @@ def test_light_that_comes_during_the_sweep_spoils_it(board):
     ("mishap", "said"),
     [
         (lambda rig: setattr(rig.board, "heatsink", 120.0), "overtemperature"),
-        (lambda rig: setattr(rig.converters[0], "_bus_volts", 5.0), "bus must be live"),
+        (lambda rig: setattr(rig.converters[0]._circuit, "bus_volts", 5.0), "bus must be live"),
         (lambda rig: setattr(rig.converters[0].source, "dark_amps", lambda v: -30.0), "takes more"),
         (lambda rig: setattr(rig.board.stages[0], "read", lambda: 1 / 0), "ZeroDivisionError"),
     ],
