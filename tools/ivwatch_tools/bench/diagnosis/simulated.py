@@ -131,7 +131,7 @@ class SimulatedArray:
         try:
             volts, wait_ms = next(excursion)
             while True:
-                stage.command(volts / (profile.gain or 1.0))
+                stage.command(self._envelope.reference(stage.limits.clamp(volts)))
                 converter.advance(0, wait_ms)
                 volts, wait_ms = excursion.send(meter.read())
         except StopIteration:

@@ -2,19 +2,19 @@
 
 import csv
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from ivwatch_sim.design import BoardOptions, board_design
+from ivwatch_sim.design import BoardOptions, board_design, noise_table
 from ivwatch_sim.frames import Frame, scenario_frames
 from ivwatch_sim.physics.array import Array, IVTable
 from ivwatch_sim.physics.modules import module_type
 from ivwatch_sim.physics.weather import warm_slowly
-from ivwatch_sim.scenario import SHIPPED, Scenario, load
 from ivwatch_sim.real_boards import REAL_BOARDS
+from ivwatch_sim.scenario import SHIPPED, Scenario, load
 from ivwatch_sim.simulation import design_for
 from ivwatch_tools.bench.data import data_path, measured_curves
 from ivwatch_tools.bench.diagnosis.simulated import module_names
@@ -39,6 +39,9 @@ class Run:
     frames: list[Frame]
     scored_from_ms: int = 0  # a frame stands here
     weight: float = 1.0
+
+    def with_noise(self, seed: int) -> "Run":
+        return replace(self, design=self.design | {"noise": noise_table(seed)})
 
 
 Builder = Callable[[], Run]
@@ -66,7 +69,8 @@ def ramp_rows(sequence: str) -> list[dict[str, str]]:
 
 def shipped_day(board: str, name: str) -> Run:
     """A module converter has one module, whose substrings take the place of the shaded modules."""
-    day = load(SHIPPED / f"{name}.toml").model_dump(exclude_unset=True) | {"frame_s": 30.0}
+    day = load(SHIPPED / f"{name}.toml").model_dump(exclude_unset=True)
+    day["frame_s"] = 30.0
     if MODULES[board] == 1:
         day["array"]["modules"] = 1
         for fault in day.get("fault", []):
@@ -126,8 +130,15 @@ def ramp(board: str, row: dict[str, str], **options: Any) -> Run:
 
 
 def static(board: str, share: float) -> Run:
-    knots = [(s, 1000 * share, 25.0) for s in (0, _SETTLE_S, _SETTLE_S + _STATIC_S)]
-    return Run(plain_design(board), plain_frames(board, knots), 1000 * _SETTLE_S, _EUROPEAN[share])
+    run = steady(board, plain_array(board).table(1000 * share, 25.0))
+    return replace(run, weight=_EUROPEAN[share])
+
+
+def steady(board: str, table: IVTable, **options: Any) -> Run:
+    """Ten minutes of one curve, after two that are not scored."""
+    seconds = (0, _SETTLE_S, _SETTLE_S + _STATIC_S)
+    frames = [Frame(1000 * second, 0.0, 25.0, (table,)) for second in seconds]
+    return Run(plain_design(board, **options), frames, 1000 * _SETTLE_S)
 
 
 def broken_cloud(board: str) -> Run:

@@ -15,7 +15,7 @@ from ivwatch_tools.bench.mppt.baselines import BASELINES
 from ivwatch_tools.bench.mppt.cases import Builder, Run
 
 OURS = "ivwatch"
-STEPS_PERMILLE = (1, 2, 4, 8, 16, 32)
+STEPS_PERMILLE = (2, 4, 8, 16)
 
 Tracker = tuple[str, int]  # its name and its step; ours has no fixed step, so 0
 
@@ -47,7 +47,10 @@ def run_tracker(run: Run, tracker: Tracker = (OURS, 0), **settings: Any) -> Resu
 
 
 def score_run(run: Run, tracker: Tracker = (OURS, 0)) -> RunScore:
-    result = run_tracker(run, tracker)
+    return score_result(run, run_tracker(run, tracker))
+
+
+def score_result(run: Run, result: Result) -> RunScore:
     start = next(s for s in result.samples if s.hours >= run.scored_from_ms / HOUR_MS)
     return RunScore(
         result.energy_wh - start.energy_wh,
@@ -69,26 +72,43 @@ def summary(scores: list[RunScore]) -> dict[str, float]:
 
 
 def compare_trackers(
-    cases: dict[str, list[Builder]], steps: tuple[int, ...], done: Callable[[int], object]
+    cases: dict[str, list[Builder]],
+    steps: tuple[int, ...],
+    seeds: int,
+    done: Callable[[int], object],
 ) -> dict[str, dict[str, dict[str, float]]]:
-    """For each case and tracker, its summary at the step that suits that case best."""
-    trackers = [(OURS, 0), *((name, step) for name in BASELINES for step in steps)]
+    """For each case and tracker, its summary: ours as a mean over `seeds` draws of the noise, and
+    each baseline at the step that suits that case best.
+    """
+    rivals = [(name, step) for name in BASELINES for step in steps]
     jobs = [(case, build) for case, builders in cases.items() for build in builders]
     scores: dict[str, list[list[RunScore]]] = {case: [] for case in cases}
     with ProcessPoolExecutor() as pool:
-        results = pool.map(partial(_score_trackers, trackers), [build for _, build in jobs])
+        results = pool.map(partial(_score_trackers, rivals, seeds), [build for _, build in jobs])
         for (case, _), row in zip(jobs, results, strict=True):
             scores[case].append(row)
             done(1)
-    table: dict[str, dict[str, dict[str, float]]] = {case: {} for case in cases}
+    table: dict[str, dict[str, dict[str, float]]] = {}
     for case, rows in scores.items():
-        for (name, step), column in zip(trackers, zip(*rows, strict=True), strict=True):
-            scored = summary(list(column)) | {"step_permille": step}
-            if name not in table[case] or scored["efficiency"] > table[case][name]["efficiency"]:
-                table[case][name] = scored
+        columns = [summary(list(column)) for column in zip(*rows, strict=True)]
+        table[case] = best = {OURS: _over_seeds(columns[:seeds])}
+        for (name, step), scored in zip(rivals, columns[seeds:], strict=True):
+            if name not in best or scored["efficiency"] > best[name]["efficiency"]:
+                best[name] = scored | {"step_permille": step}
     return table
 
 
-def _score_trackers(trackers: list[Tracker], build: Builder) -> list[RunScore]:
+def _over_seeds(summaries: list[dict[str, float]]) -> dict[str, float]:
+    mean = {key: float(np.mean([each[key] for each in summaries])) for key in summaries[0]}
+    efficiencies = [each["efficiency"] for each in summaries]
+    return mean | {
+        "worst": min(each["worst"] for each in summaries),
+        "spread": max(efficiencies) - min(efficiencies),
+        "step_permille": 0,
+    }
+
+
+def _score_trackers(rivals: list[Tracker], seeds: int, build: Builder) -> list[RunScore]:
     run = build()
-    return [score_run(run, tracker) for tracker in trackers]
+    ours = [score_run(run.with_noise(seed) if seed else run) for seed in range(seeds)]
+    return ours + [score_run(run, tracker) for tracker in rivals]
