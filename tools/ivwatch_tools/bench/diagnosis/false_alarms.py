@@ -3,18 +3,24 @@
 import datetime
 from dataclasses import replace
 
+from ivwatch_sim.frames import HOUR_MS, scenario_frames
 from ivwatch_sim.runtimes import launch
 from ivwatch_sim.scenario import Scenario
-from ivwatch_sim.simulation import simulate
+from ivwatch_sim.simulation import design_for, run_frames
 from ivwatch_tools.bench.data import measured_curves
 from ivwatch_tools.bench.diagnosis.measured import DATA_SETS
 from ivwatch_tools.diagnose import Diagnoser
 
+_DAY_MS = 24 * HOUR_MS
+
 
 def sound_year(
-    sensors: bool, month: int, module: str | None = None, **settings: object
+    sensors: bool, month: int, module: str | None = None, day_step: int = 1, **settings: object
 ) -> tuple[set[str], int]:
-    """The alarms raised by the whole firmware in a typical year, and the sweeps it compared."""
+    """The alarms raised by the whole firmware in a typical year, and the sweeps it compared.
+
+    With a `day_step` of 3, every third day is lived, so the seasons pass three times as fast.
+    """
     scenario = Scenario.model_validate(
         {
             "date": datetime.date(2025, month, 1),
@@ -29,10 +35,15 @@ def sound_year(
                 "irradiance_noise": 0.02,
                 "temperature_noise_k": 2.0,
             },
-            "firmware": {"control_period_ms": 10_000, **settings},
+            "firmware": {"control_period_ms": 10_000, "tracker": "po", **settings},
         }
     )
-    result = simulate(scenario)
+    frames = (
+        replace(frame, ms=frame.ms - (day - day // day_step) * _DAY_MS)
+        for frame in scenario_frames(scenario)
+        if (day := frame.ms // _DAY_MS) % day_step == 0
+    )
+    result = run_frames(launch("cpython"), frames, design_for(scenario), scenario.firmware)
     return result.alarms_raised(), sum(v["pid"] != "undefined" for v in result.verdicts)
 
 

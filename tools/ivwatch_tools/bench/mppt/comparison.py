@@ -15,7 +15,7 @@ from ivwatch_tools.bench.mppt.baselines import BASELINES
 from ivwatch_tools.bench.mppt.cases import Builder, Run
 
 OURS = "ivwatch"
-STEPS_PERMILLE = (2, 4, 8, 16)
+STEPS_PERMILLE = (3, 7, 16)
 
 Tracker = tuple[str, int]  # its name and its step; ours has no fixed step, so 0
 
