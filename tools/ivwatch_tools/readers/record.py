@@ -41,6 +41,12 @@ class Record:
     time_heading: str = ""  # which may give the unit of an elapsed time
     problem: str | None = None
     file: str = ""
+    # What the file itself states about the array and the visit.
+    module: str | None = None  # maker and model
+    data_sheet: tuple[float, float, float, float] | None = None  # rated Isc, Voc, Imp, Vmp at STC
+    modules: int | None = None  # in series
+    strings: int | None = None  # in parallel
+    details: dict[str, str] = field(default_factory=dict)  # site, tester, instrument, date
 
 
 @dataclass(frozen=True)
