@@ -5,9 +5,14 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ivwatch.curve.buffer import Curve
+from ivwatch.diagnosis.screening import plausible_sensors
 from ivwatch.diagnosis.verdict import Verdict
 from ivwatch_sim.runtimes import Runtime, pack
 from ivwatch_tools.readers import Record, dates
+from ivwatch_tools.stc import roughly_at_stc
+
+Judged = tuple[Record, dict[str, Any]]
 
 _POINTS_PER_CALL = 4000
 _DAY_S = 86_400
@@ -24,18 +29,38 @@ class Diagnoser:
 
     def commission(self, records: Iterable[Record]) -> int:
         """Learn the baseline. Returns how many of the curves were bright and sound enough."""
-        for batch in _batches(records):
+        for batch in batches(records):
             self._runtime.call("learn", _packed(batch))
         return int(self._runtime.call("commission"))
 
-    def examine(self, records: Iterable[Record]) -> Iterator[tuple[Record, dict[str, Any]]]:
+    def examine(self, records: Iterable[Record]) -> Iterator[Judged]:
         """Each record, in order, with its verdict."""
-        for batch in _batches(records):
-            verdicts = iter(self._runtime.call("examine", _packed(batch)))
-            for record in batch:
-                verdict = _unread(record.problem) if record.problem else next(verdicts)
-                names = {"curve": record.name, "file": record.file, "time": record.time}
-                yield record, names | verdict
+        for batch in batches(records):
+            yield from _with_verdicts(batch, self._runtime.call("examine", _packed(batch)))
+
+    def measure(self, records: Iterable[Record]) -> list[tuple[float, float, float] | None]:
+        """Isc, Voc and Pmp of each record that shows all three."""
+        found = []
+        for batch in batches(records):
+            ends = iter(self._runtime.call("measure", _packed(batch)))
+            found += [None if record.problem else next(ends) for record in batch]
+        return [tuple(each) if each else None for each in found]
+
+    def learn_peers(self, records: list[Record], doubts: tuple[float, ...]) -> int | None:
+        """The number of a baseline learned on these, or None if none was sound enough."""
+        number: int | None = self._runtime.call("learn_peers", _packed(records), doubts)
+        return number
+
+    def judge_against(
+        self, records: Iterable[Record], references: Iterable[dict[str, Any] | None]
+    ) -> Iterator[Judged]:
+        """Each record alone, against its own reference. None votes on an alarm."""
+        each_reference = iter(references)
+        for batch in batches(records):
+            pairs = zip(batch, each_reference, strict=False)
+            chosen = [reference for record, reference in pairs if not record.problem]
+            verdicts = self._runtime.call("judge_against", _packed(batch), chosen)
+            yield from _with_verdicts(batch, verdicts)
 
     def alarms(self) -> list[dict[str, Any]]:
         """The alarms that stand after the curves so far."""
@@ -86,8 +111,47 @@ def _seconds(time: str) -> int | None:
     return seconds - int(offset.total_seconds())
 
 
+def sensors_of(record: Record) -> tuple[float | None, float | None]:
+    """Irradiance and temperature, each None where it is absent or cannot be true."""
+    irradiance, celsius = plausible_sensors(Curve([], [], record.irradiance, record.temperature))
+    return irradiance if irradiance and irradiance > 0 else None, celsius
+
+
+def _with_verdicts(batch: list[Record], verdicts: list[dict[str, Any]]) -> Iterator[Judged]:
+    each_verdict = iter(verdicts)
+    for record in batch:
+        verdict = _unread(record.problem) if record.problem else next(each_verdict)
+        names = {"curve": record.name, "file": record.file, "time": record.time}
+        yield record, names | _comparison(record, verdict) | verdict
+
+
+def _comparison(record: Record, verdict: dict[str, Any]) -> dict[str, Any]:
+    """The keys that a data sheet or peers fill in, as they stand without either."""
+    irradiance, celsius = sensors_of(record)
+    figures = verdict["isc"], verdict["voc"], verdict["pmp"]
+    at_stc = None
+    if verdict["enabled"] and all(figures) and irradiance and celsius is not None:
+        values = roughly_at_stc(figures, irradiance, celsius)
+        at_stc = dict(zip(("isc", "voc", "pmp"), values, strict=True))
+    loss = verdict["power_loss_pct"]
+    return {
+        "alarms": [],
+        "temperature": celsius,
+        "stc": at_stc,
+        "reference": None if loss is None else "baseline",
+        "performance_pct": None if loss is None else 100 - loss,
+        "module": record.module,
+        "modules": record.modules,
+        "strings": record.strings,
+        "group": None,
+        "expected": None,
+        "expected_curve": None,
+        "notes": [],
+    }
+
+
 def _unread(problem: str) -> dict[str, Any]:
-    return Verdict().as_dict() | {"reason": problem, "alarms": []}
+    return Verdict().as_dict() | {"reason": problem}
 
 
 def _packed(batch: list[Record]) -> list[list[Any]]:
@@ -99,14 +163,16 @@ def _fields(record: Record) -> list[Any]:
     return [pack(record.v), pack(record.i), record.irradiance, record.temperature, *when]
 
 
-def _batches(records: Iterable[Record]) -> Iterator[list[Record]]:
+def batches(
+    records: Iterable[Record], most_points: int = _POINTS_PER_CALL
+) -> Iterator[list[Record]]:
     batch: list[Record] = []
     points = 0
     try:
         for record in records:
             batch.append(record)
             points += len(record.v) + 50
-            if points >= _POINTS_PER_CALL:
+            if points >= most_points:
                 yield batch
                 batch, points = [], 0
     except ValueError:  # the curves before a file's error are still judged

@@ -46,6 +46,11 @@ ADVICE = {
         "No known fault fits. Check that the sensors are clean, in plane and fixed, then look for "
         "dirt and compare the modules one by one.",
     ),
+    "suspect": (
+        "A suspect curve",
+        "No sound module of silicon wafers gives a curve like this. Compare it with the data sheet "
+        "or with other strings, then look for a warm joint or leaking cells with a thermal camera.",
+    ),
     "weak_cells": (
         "Weak cells",
         "Some cells carry a little less current than the rest. Clean the glass, and sweep again at "

@@ -6,6 +6,7 @@ from ivwatch.curve.steps import Steps, even_points
 from ivwatch.diagnosis import indicators, naming, screening, sizes
 from ivwatch.diagnosis.references import UNKNOWN
 from ivwatch.diagnosis.rules import FAINT_STEP_PCT
+from ivwatch.diagnosis.suspect import look_at_physics
 from ivwatch.diagnosis.verdict import Verdict
 from ivwatch.diagnosis.weighing import weigh
 
@@ -73,6 +74,8 @@ def judge(
         yield from weigh(verdict, steps, baseline, sensors, sensors_work, siblings)
         yield
     naming.name_faults(verdict, whole)
+    if not verdict.loss:
+        look_at_physics(verdict, temperature)
     sizes.measure(verdict, steps)
     return verdict
 

@@ -208,3 +208,16 @@ UNEXPLAINED_LOSS = Classifier(
     0.5,
     (("unexplained", "large", 0.02, 0.04), ("unexplained_sigmas", "clear", 1.0, 4.0)),
 )
+
+# With no reference at all. The bounds lie beyond 99.8 % of the CEC library's modules of each kind.
+UNLIKE_WAFERS = Classifier(
+    0.5,
+    (("cool_fill", "low", 0.69, 0.64),),
+    (("flat_slope", "steep", 0.1, 0.2),),
+)
+
+UNLIKE_THIN_FILM = Classifier(
+    0.5,
+    (("cool_fill", "low", 0.55, 0.49),),
+    (("flat_slope", "steep", 0.3, 0.4),),
+)

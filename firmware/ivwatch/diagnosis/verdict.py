@@ -20,6 +20,7 @@ MISSING_SUBSTRING = "missing_substring"
 OPEN_STRING = "open_string"
 DEGRADATION = "degradation"
 UNEXPLAINED = "unexplained_loss"
+SUSPECT = "suspect"  # by physics alone, which names no fault
 FAULTS = (SHADING, SERIES_RESISTANCE, PID, MISSING_SUBSTRING, OPEN_STRING, DEGRADATION, UNEXPLAINED)
 
 _PARAMETERS = ("isc", "voc", "imp", "vmp", "pmp", "ff")
@@ -47,6 +48,7 @@ class Verdict:
     irradiance: "float | None" = None
     irradiance_measured = False
     stepped = False
+    suspect: "Finding | None" = None
     loss: "Loss | None" = None
     fault_loss = 0.0  # the share of the sound power that findings and alarms account for
 
@@ -82,6 +84,10 @@ class Verdict:
         }
         result["indicators"] = self.indicators
         found = [(fault, self.findings[fault]) for fault in FAULTS if result[fault] == YES]
+        suspect = self.suspect
+        result[SUSPECT] = UNDEFINED if suspect is None else YES if suspect.present else NO
+        if suspect and suspect.present:
+            found.append((SUSPECT, suspect))
         result["findings"] = [
             explain(fault, finding.size, finding.evidence, self.indicators)
             for fault, finding in found

@@ -42,6 +42,7 @@ class VerdictSummary:
     alarms: list[dict[str, Any]] = field(default_factory=list)
     trend: list[float] | None = None
     refused: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # on the site as a whole
     rows: list[dict[str, Any]] = field(default_factory=list)
     loss: TypicalLoss = field(default_factory=TypicalLoss)
     _counts: Counter[Kind] = field(default_factory=Counter)
