@@ -99,7 +99,12 @@ class Controller:
         beyond = watts > envelope.watts or amps > self.limits.max_amps
         if self._wait_ms == GLANCE_MS:
             beyond = False
-        elif meter.gathered or beyond or self._ripple_misleads(volts, amps):
+        elif (
+            meter.gathered
+            or beyond
+            or ((self._held or self.bypass.at_bus_ms) and self.state == TRACK)
+            or (self.profile.rippled and not self._may_read_once(volts, amps))
+        ):  # where the ripple would mislead a single reading
             mean = meter.gather(volts, amps, waited_ms)
             if not mean:
                 self.due_ms = self._wait_ms = SPREAD_MS
@@ -111,10 +116,8 @@ class Controller:
         self.energy.add(watts, waited_ms)
         self._act(volts, amps, waited_ms, beyond and not self._passes_by_diode(volts))
 
-    def _ripple_misleads(self, volts: float, amps: float) -> bool:
-        if self.state == TRACK:
-            return self.profile.rippled or self._held or self.bypass.at_bus_ms > 0
-        return self.profile.rippled and not self.envelope.is_clear_of_ripple(volts, amps)
+    def _may_read_once(self, volts: float, amps: float) -> bool:
+        return self.state == SWEEP and self.envelope.is_clear_of_ripple(volts, amps)
 
     def _act(self, volts: float, amps: float, waited_ms: int, overloaded: bool) -> None:
         problem = self._guard.check_response(volts, amps, self._command, overloaded, waited_ms)
@@ -251,9 +254,13 @@ class Controller:
                 return
             tracker.update(volts, amps, waited_ms)
 
-        floor = self._command - envelope.single_drop(volts, amps)
-        self._held = floor > tracker.volts
-        command = self.limits.top_volts if bypass.active else floor if self._held else tracker.volts
+        command, self._held = tracker.volts, False
+        if bypass.active:
+            command = self.limits.top_volts
+        elif command < self._command or not envelope.has_room(amps, self.watts):
+            floor = self._command - envelope.single_drop(volts, amps)
+            if floor > command:
+                command, self._held = floor, True
         self._send(command, self._settings.control_period_ms)
 
     def _begin_excursion(self) -> bool:

@@ -26,16 +26,24 @@ class Envelope:
         self.diode_amps = 0.0  # what flowed then, with no switching
         self.bus_volts = 0.0  # the budget keeps it up
         self._volts_per_watt = 1 / (_STEEPEST * limits.max_isc)
-        self._aim_amps = _AIM * limits.max_amps
+        # Each product would be a float on the heap, at every step.
+        self._aim_amps, self._near_amps = _AIM * limits.max_amps, _NEAR * limits.max_amps
+        self._least_step, self._least_room = 0.001 * limits.min_volts, 0.03 * limits.min_volts
+        self._largest_step = _LARGEST_STEP * limits.max_volts
 
     def safe_drop(self, volts: float, amps: float) -> float:
         """The volts that may be given up in one stride. Negative if the input must back off."""
         limits = self.limits
-        spare_amps = (self._aim_amps - amps) * min(self.voc, 2 * volts)  # shade's edges are steeper
+        twice = volts + volts  # shade's edges are steeper
+        spare_amps = (self._aim_amps - amps) * (twice if twice < self.voc else self.voc)
         if volts * limits.max_isc < self.watts:  # no current could exceed the power limit here
             return volts if limits.max_isc == limits.max_amps else spare_amps * self._volts_per_watt
         spare_watts = _AIM * self.watts - volts * amps
         return (spare_watts if spare_watts < spare_amps else spare_amps) * self._volts_per_watt
+
+    def has_room(self, amps: float, watts: float) -> bool:
+        """Whether the input may at least stay where it is."""
+        return amps < self._aim_amps and watts < _AIM * self.watts
 
     def single_drop(self, volts: float, amps: float) -> float:
         """The same for a stride that is taken as one step, as a tracker's is."""
@@ -47,10 +55,9 @@ class Envelope:
         """The volts that the command may move at once, for the inductor's sake. Near `min_volts`
         steps shrink, so that no overshoot starves a board that its panel feeds.
         """
-        limits = self.limits
         step = (self._aim_amps - amps) * self.profile.volts_per_amp
-        room = max(0.7 * (volts - limits.min_volts), 0.03 * limits.min_volts)
-        return max(min(step, room, _LARGEST_STEP * limits.max_volts), 0.001 * limits.min_volts)
+        room = max(0.7 * (volts - self.limits.min_volts), self._least_room)
+        return max(min(step, room, self._largest_step), self._least_step)
 
     def may_leap(self, target: float, amps: float) -> bool:
         """Whether the input may rise at once. That empties the inductor, which can then ring up to
@@ -67,7 +74,9 @@ class Envelope:
         limits, gain = self.limits, self.profile.gain
         # Until it is measured, a reference may be low, and must still draw nothing at the top.
         volts = volts / gain if gain else max(volts, 1.25 * volts - _LIFTED * limits.top_volts)
-        return min(max(volts, limits.min_volts), limits.max_volts)
+        if volts < limits.min_volts:
+            return limits.min_volts
+        return volts if volts < limits.max_volts else limits.max_volts
 
     def is_clear_of_ripple(self, volts: float, amps: float) -> bool:
         """Whether one reading will do for a point of a sweep. With the ammeter at the array it lies
@@ -85,7 +94,7 @@ class Envelope:
         return by_amps if by_amps > by_watts else by_watts
 
     def is_near(self, volts: float, amps: float) -> bool:
-        return self.is_near_in_watts(volts, amps) or amps > _NEAR * self.limits.max_amps
+        return self.is_near_in_watts(volts, amps) or amps > self._near_amps
 
     def is_near_in_watts(self, volts: float, amps: float) -> bool:
         return volts * amps >= _NEAR * self.watts

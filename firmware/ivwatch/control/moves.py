@@ -23,9 +23,11 @@ _MOST_GUARDED_STEPS = const(300)
 _LEAST_STEP = const(0.0005)  # of the voltage
 _ARRIVED = const(0.985)  # of the target
 _CLEAR_RISE = const(0.08)  # of the voltage: a wait is long enough for the array to give this
-_LAG_FREE, _UNSURE = const(0.997), const(0.975)  # with the command's error known, and not
+_LAG_FREE = const(0.997)  # of the voltage, where the command's error is known
+_UNSURE = const(0.975)  # and where it is not
 _APPROACH = const(0.985)
-_CLOSE, _PATIENCE = const(0.3), const(4)  # a share of a limit; settling times
+_CLOSE = const(0.3)  # of a limit
+_PATIENCE = const(4)  # settling times
 
 
 class LimitReached(Exception):
@@ -94,13 +96,16 @@ def step_down(
     """
     settle_ms = envelope.profile.settle_ms
     for _ in range(_MOST_GUARDED_STEPS):
-        if envelope.is_near(*reading):
+        volts, amps = reading
+        if envelope.is_near(volts, amps):
             break
         least = _LEAST_STEP * command
         # A slow loop leaves the input above its command, and that much of a stride is to come.
-        lagging = max(command, reading[0] * (_LAG_FREE if envelope.profile.gain else _UNSURE))
-        stop = max(min(lagging - envelope.safe_drop(*reading), command - least), target)
-        while (command := command - max(envelope.smooth_step(*reading), least)) > stop:
+        lagging = max(command, volts * (_LAG_FREE if envelope.profile.gain else _UNSURE))
+        stop = max(min(lagging - envelope.safe_drop(volts, amps), command - least), target)
+        while (
+            command := command - max(envelope.smooth_step(reading[0], reading[1]), least)
+        ) > stop:
             reading = yield command, GLANCE_MS
         command = stop
         if command == target:

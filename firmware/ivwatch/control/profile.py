@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
 GLANCE_MS = 1  # a reading after so short a wait is neither settled nor averaged over the ripple
 # Until C has been measured, the larger of these is assumed. The second is C * max_volts / max_amps.
-_LARGE_FARADS, _LARGE_CHARGE_S = const(0.0005), const(0.025)
+_LARGE_FARADS = const(0.0005)
+_LARGE_CHARGE_S = const(0.025)
 # Radians a second. A step draws up to C times this in amperes for each volt, from a loop or an LC
 # filter as fast as 640 Hz. A faster stage must smooth its own reference.
 _FASTEST = const(4000.0)
@@ -21,7 +22,8 @@ _RIPPLE_LEFT = const(0.15)  # in a mean of readings spread over it
 _RIPPLE_OF_VOLTS = const(0.005)  # rms; above these it would mislead a single reading
 _RIPPLE_OF_AMPS = const(0.002)
 _SWEEP_DWELL_MS = const(3)
-_QUICK_SETTLE_MS, _MOST_SLOWNESS = const(5), const(4)
+_QUICK_SETTLE_MS = const(5)
+_MOST_SLOWNESS = const(4)
 
 
 class Profile:

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from ivwatch.control.moves import Excursion, Move, Reading
 
 _LISTENED = const(20)  # readings: two cycles of the ripple
-_WATCHED, _AT_REST = const(48), const(16)  # readings after a step, and the last of them
+_WATCHED = const(48)
+_AT_REST = const(16)  # readings after a step, and the last of them
 _FLAT = const(0.7)  # of the operating voltage: where the array damps the stage least
 _LARGEST_STEP = const(0.08)  # of the voltage
 _SETTLED = const(0.1)  # of the step
@@ -23,7 +24,9 @@ _LEAST_CHARGE_S = const(0.0001)  # C * max_volts / max_amps: no stage has less
 _STEADY = const(0.1)  # of the current, between two looks
 _FORGETTING = const(1.05)  # so that one capacitance that read too low does not stand for ever
 _LONGEST_CHARGE_MS = const(300)
-_SOON_MS, _IN_THE_DARK_MS, _ROUTINE_MS = const(5000), const(300_000), const(3_600_000)
+_SOON_MS = const(5000)
+_IN_THE_DARK_MS = const(300_000)
+_ROUTINE_MS = const(3_600_000)
 
 
 class Survey:

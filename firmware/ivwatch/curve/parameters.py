@@ -4,6 +4,7 @@ import math
 
 from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve
+from ivwatch.curve.shape import TYPICAL_DIODE
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below, line, polynomial
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 _PEAK_WINDOW = const(0.96)  # of the highest power: the points that the peak is fitted to
 _HIGHEST_START = const(0.8)  # of Vmp: a sweep that starts above this has not shown its flat part
 _HIGHEST_FLAT_START = const(0.5)
+_FAR_FROM_VOC = const(0.05)  # of the highest current
 _HIGHEST_END = const(0.25)  # of the highest current: a sweep that ends above this has not shown Voc
 
 
@@ -94,7 +96,11 @@ def _open_circuit(trace: "Trace") -> "float | None":
     first = len(i) - 2
     while first > 0 and (i[first - 1] < reach or i[first] - lowest < 0.02):
         first -= 1
-    voc, slope = line(i[first:], v[first:])
+    i, v = i[first:], v[first:]
+    if lowest > _FAR_FROM_VOC:  # as below a bus: over such a gap, the diode's bend counts
+        spare = kernels.at_least(kernels.affine(i, -1.0, 1.0), 0.05)
+        v = kernels.subtract(v, kernels.affine(kernels.log(spare), TYPICAL_DIODE))
+    voc, slope = line(i, v)
     # A deep step leaves a shallow tail, along which no line can be carried far.
     if slope > 0 or -slope * lowest > 0.1:
         return float(v[-1]) if lowest < 0.02 else None
