@@ -2,45 +2,12 @@ import re
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.readers import ReadOptions, expand, read_curves, sheets, text, workbook
+from ivwatch_tools.readers import expand, sheets, text, workbook
 from ivwatch_tools.readers.record import MOST_POINTS
-from support.curves import points, shaded_points
-
-V, AMPS = (np.round(values, 4) for values in points(count=40))
-V2, AMPS2 = (np.round(values, 4) for values in shaded_points(count=30))
-
-
-def lines(template, *columns):
-    return "".join(
-        template.format(*row) + "\n" for row in zip(*(columns or (V, AMPS)), strict=False)
-    )
-
-
-def listed(values, separator=" "):
-    return separator.join(map(str, values))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def run(content, name="curve.csv", **options):
-        path = tmp_path / name
-        if content is not None:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return list(read_curves(path, ReadOptions(**options)))
-
-    return run
-
-
-def assert_curves(records, *expected):
-    assert [record.problem for record in records] == [None] * len(expected)
-    for record, (v, i) in zip(records, expected, strict=True):
-        order = np.argsort(record.v)
-        np.testing.assert_allclose([record.v[order], record.i[order]], [v, i], atol=1e-9)
-
+from support.curve_files import AMPS, AMPS2, V2, V, assert_curves, lines, listed, write_book
 
 ONE_CURVE = {
     "table": f"v,i\n{listed(V)},{listed(AMPS)}\n",
@@ -152,16 +119,6 @@ def test_conditions_in_a_preamble(read, preamble):
     assert (record.irradiance, record.temperature) == pytest.approx((850, 40))
 
 
-def write_book(path, **pages):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in pages.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(list(row))
-    book.save(path)
-
-
 def test_a_workbook_with_curves_in_columns_and_a_sheet_of_notes(read, tmp_path):
     write_book(
         tmp_path / "book.xlsx",
@@ -191,7 +148,7 @@ AMBIGUOUS = [
     (lines("{1},{0}"), "--columns 2,1", {"columns": ("2", "1")}),
     (lines("7,{},{},3"), "--columns", {"columns": ("2", "3")}),
     ("Ch A,Ch B\n" + lines("{},{}"), "--columns", {"columns": ("Ch A", "Ch B")}),
-    ("v,v,v,i,i\n" + lines("{0},0,0,{1},0"), "--columns", {"columns": ("1", "4")}),
+    ("v,v,v,i,i\n" + lines("{0},{0},0,{1},{1}"), "--columns", {"columns": ("1", "4")}),
     ("v,i [counts]\n" + lines("{},{}"), "--current-unit", {"current_unit": "A"}),
 ]
 

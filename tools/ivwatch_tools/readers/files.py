@@ -8,8 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.readers.columns import ColumnReader
-from ivwatch_tools.readers.layout import HEAD_ROWS, bare_columns, find_columns, row_label
+from ivwatch_tools.readers.bare import bare_columns
+from ivwatch_tools.readers.blocks import find_columns
+from ivwatch_tools.readers.curve_table import table_records
+from ivwatch_tools.readers.layout import HEAD_ROWS, row_label
+from ivwatch_tools.readers.point_rows import PointReader
 from ivwatch_tools.readers.record import ReadOptions, Record, Sheet
 from ivwatch_tools.readers.rows import row_records
 from ivwatch_tools.readers.sheets import decimal_of, sheets_of
@@ -51,7 +54,7 @@ def read_curves(path: Path, options: ReadOptions | None = None) -> Iterator[Reco
             continue
         yield from unread or []
         unread = None
-        yield _generating(record)
+        yield record
     if unread is not None:
         raise InputError(f"{path}: {unread[0].problem if unread else 'the file holds no curve'}")
 
@@ -101,9 +104,13 @@ def _sheet_records(sheet: Sheet, options: ReadOptions) -> Iterator[Record]:
     cells = [
         column.cell(row) for line, row in head if line >= layout.first_row for column in columns
     ]
-    for record in ColumnReader(sheet, layout, decimal_of(sheet, cells, options), options).records():
-        if not (layout.titles or options.columns or record.problem):
-            _check_order(sheet, _generating(record))
+    decimal = decimal_of(sheet, cells, options)
+    if layout.lists:
+        yield from table_records(sheet, layout, decimal, options)
+        return
+    for record in PointReader(sheet, layout, decimal, options).records():
+        if layout.order_is_assumed and not record.problem:
+            _check_order(sheet, record)
         yield record
 
 
@@ -121,16 +128,6 @@ def _check_order(sheet: Sheet, record: Record) -> None:
             f"{sheet.place}: no headings, and the first column looks like current; "
             "give --columns 2,1 if it is, or --columns 1,2 if it is voltage"
         )
-
-
-def _generating(record: Record) -> Record:
-    """Turn either sign convention into positive voltage and positive generated current."""
-    if record.problem is None and len(record.v) and np.isfinite(record.v + record.i).all():
-        if -record.v.min() > record.v.max() and np.median(record.v) < 0:
-            record.v = -record.v
-        if np.median(record.i[record.v <= np.median(record.v)]) < 0:
-            record.i = -record.i
-    return record
 
 
 def _natural(path: Path) -> list[str]:

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter, defaultdict
+from itertools import takewhile
 from pathlib import Path
 
 
@@ -25,7 +26,8 @@ def _telling_parts(folders: set[tuple[str, ...]]) -> dict[tuple[str, ...], tuple
     if len(folders) == 1:
         return dict.fromkeys(folders, ())
     # Inner folders that all share, as in Inverter1/export/, tell nothing.
-    shared = len(os.path.commonprefix([folder[::-1] for folder in folders]))
+    levels = zip(*map(reversed, folders), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
     outer = {folder: folder[: len(folder) - shared] for folder in folders}
     chosen: dict[tuple[str, ...], tuple[str, ...]] = {}
     for depth in range(1, max(map(len, outer.values())) + 1):

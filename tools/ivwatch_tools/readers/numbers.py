@@ -26,7 +26,9 @@ class NotANumber(ValueError):
 
 def tokens(cell: str) -> list[str]:
     """The numbers in a cell that holds a list: "1 2", "1;2", "[1, 2]" or "1.0,2.0,3.0"."""
-    parts = cell.strip("[]()\"' \t").replace(";", " ").replace(", ", " ").split()
+    if "\n" in cell:  # a list wrapped over several lines
+        cell = cell.replace(",\n", ", ") if ", " in cell else cell.replace(",\n", ",")
+    parts = cell.strip("[]()\"' \t\n").replace(";", " ").replace(", ", " ").split()
     if len(parts) == 1 and parts[0].count(",") > 2:
         return parts[0].split(",")
     return parts

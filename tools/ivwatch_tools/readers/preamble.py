@@ -1,44 +1,109 @@
-"""Irradiance and temperature in the settings that a tracer prints above its curve."""
+"""What a tracer prints above, beside or under its curve."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from ivwatch_tools.readers import headings
-from ivwatch_tools.readers.numbers import NotANumber, looks_numeric, number
+from ivwatch_tools.readers.conditions import Reading
+from ivwatch_tools.readers.facts import Facts, fact_of
+from ivwatch_tools.readers.numbers import looks_numeric
+from ivwatch_tools.readers.record import Sheet
+from ivwatch_tools.readers.results import Result, figure_of, result_of
+from ivwatch_tools.readers.sensors import Rank, sensor_of, split_unit
+from ivwatch_tools.readers.spelling import squeezed
+from ivwatch_tools.readers.statements import Statement, statements
+from ivwatch_tools.readers.units import SQUARE_CM
 
-_VALUE = re.compile(r"([+-]?[\d.,]+)\s*([^\d\s].*)?")
-_WANTED = (headings.IRRADIANCE, headings.TEMPERATURE)
+_AREA = re.compile(r"(?:active|cell|device|sample|aperture|mask|pixel|zell)?(?:area|flache)")
 
 
-def conditions(rows: list[list[str]], decimal: str) -> dict[str, float]:
-    """Finds "name: value", a value beside its name, and a value under it. The last one wins."""
-    found = {}
-    for row, cells in enumerate(rows):
-        below = rows[row + 1] if row + 1 < len(rows) else []
-        for index, cell in enumerate(cells[:100]):
-            label, _, inline = cell.replace("=", ":").partition(":")
-            heading = headings.parse(label.strip())
-            if not (heading and heading.quantity in _WANTED):
+def is_known_label(text: str) -> bool:
+    return headings.is_label(text) and bool(sensor_of(text) or figure_of(text) or fact_of(text))
+
+
+@dataclass(frozen=True)
+class Preamble:
+    statements: list[Statement] = field(default_factory=list)
+    decimal: str = "."
+    readings: list[Reading] = field(default_factory=list)  # the most trusted first
+    results: list[Result] = field(default_factory=list)
+    area_cm2: float | None = None
+    facts: Facts = field(default_factory=Facts)
+
+    @classmethod
+    def read(cls, rows: list[list[str]], sheet: Sheet, decimal: str) -> "Preamble":
+        return cls.of(list(statements(rows, is_known_label, sheet.spaced)), decimal)
+
+    @classmethod
+    def of(cls, found: list[Statement], decimal: str) -> "Preamble":
+        readings: list[Reading] = []
+        results: list[Result] = []
+        rated: dict[str, float] = {}
+        area = None
+        for statement in found:
+            label, value = statement.label_and_unit, statement.value(decimal)
+            if value is None:
                 continue
-            beside = cells[index + 1 : index + 2]
-            is_heading_row = not any(map(looks_numeric, cells))
-            under = below[index : index + 1] if is_heading_row else []
-            for text in [inline.strip(), *beside, *under]:
-                value = _value(text, label, decimal)
-                if value is not None:
-                    found[heading.quantity] = value
-                    break
-    return found
+            if sensor := sensor_of(label):
+                gain, offset = sensor.conversion
+                reading = Reading(
+                    sensor.quantity, statement.label, sensor.rank, value * gain + offset
+                )
+                if _is_rating(statement):
+                    continue
+                # Of the usual labels, the last wins; of numbered probes, the first.
+                readings.insert(0 if sensor.rank == Rank.KNOWN else len(readings), reading)
+            elif figure := figure_of(label, statement.context):
+                results += result_of(figure, statement.text, value)
+                if figure.rated:
+                    rated.setdefault(figure.name, value * figure.gain)
+            else:
+                name, unit = split_unit(headings.plain(label), SQUARE_CM)
+                if value > 0 and _AREA.fullmatch(re.sub(r"[\W_]", "", name)):
+                    area = value * (unit[0] if unit else 1.0)
+        return cls(found, decimal, readings, results, area, Facts.stated(found, rated))
+
+    def followed_by(self, later: "Preamble") -> "Preamble":
+        """Conditions and results belong to one curve. The rest holds until it is stated anew."""
+        facts = self.facts.followed_by(later.facts)
+        return replace(later, area_cm2=later.area_cm2 or self.area_cm2, facts=facts)
+
+    def shared_out(self, spans: list[range]) -> list["Preamble"]:
+        """For curves side by side, each with the columns in its span."""
+        if len(spans) == 1:
+            return [self]
+        own = [[each for each in self.statements if each.column in span] for span in spans]
+        kinds = Counter(kind for found in own for kind in set(map(_kind, found)) if kind)
+        if max(kinds.values(), default=0) > 1:  # each curve has a preamble of its own
+            return [self.followed_by(Preamble.of(found, self.decimal)) for found in own]
+        return [Preamble.of(list(self._common(k, spans)), self.decimal) for k in range(len(spans))]
+
+    def _common(self, place: int, spans: list[range]) -> Iterator[Statement]:
+        """A row such as "Irradiance, 700, 800" gives each curve the value that stands over it."""
+        for statement in self.statements:
+            cells = (statement.row[span.start : span.stop] for span in spans)
+            values = list(takewhile(bool, (next(filter(looks_numeric, c), "") for c in cells)))
+            if len(values) == len(spans):
+                yield replace(statement, text=values[place])
+            elif not _is_result(statement):  # which cannot be every curve's
+                yield statement
 
 
-def _value(text: str, label: str, decimal: str) -> float | None:
-    match = _VALUE.fullmatch(text)
-    heading = headings.parse(label.strip())
-    if match and match[2] and heading and not heading.unit:
-        heading = headings.parse(f"{label} [{match[2]}]")
-    if not (match and heading and heading.conversion):
-        return None
-    gain, offset = heading.conversion
-    try:
-        return number(match[1], decimal) * gain + offset
-    except NotANumber:
-        return None
+def _kind(statement: Statement) -> str | None:
+    known = sensor_of(statement.label) or figure_of(statement.label)
+    return squeezed(statement.label) if known else None
+
+
+def _is_result(statement: Statement) -> bool:
+    figure = figure_of(statement.label, statement.context)
+    return figure is not None and not figure.rated
+
+
+def _is_rating(statement: Statement) -> bool:
+    """The 1000 W/m2 and 25 deg C in a row of rated or translated figures were not measured."""
+    about = statement.context.lower()
+    standard = re.match(r"(1000|25)\b", statement.text)
+    return bool(standard and re.search(r"stc|rated|nominal|data ?sheet|name ?plate", about))

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 MOST_POINTS = 50_000  # in one curve
+MOST_CELLS = 60_000  # in one row
+MOST_LINE_CHARACTERS = 4_000_000
 
 Row = tuple[int, list[str]]  # line or row number, and cells
 
@@ -26,6 +28,8 @@ class ReadOptions:
     current_unit: str | None = None
     warn: Callable[[str], None] = _warn
     is_heading_row: Callable[[list[str]], bool] | None = None  # of a table that holds no curves
+    irradiance: float | str | None = None  # W/m2 for every curve, or the heading to read it from
+    temperature: float | str | None = None  # of the module in deg C, likewise
 
 
 @dataclass
@@ -59,6 +63,7 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]  # without the empty ones
     typed: bool = False  # its numbers were stored as numbers, so they have a decimal point
     guessed_encoding: bool = False
+    spaced: bool = False  # spaces part its cells, and so the words of a label too
 
     def at(self, number: int) -> str:
         return f"{self.unit} {number}"

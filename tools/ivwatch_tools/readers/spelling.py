@@ -26,3 +26,8 @@ def conversion_of(title: str, names: str, units: Units) -> Conversion | None:
 def is_totals_row(cells: list[str]) -> bool:
     # Nearly every row starts with a number, and is spared the squeezing.
     return not cells[0][-1:].isdigit() and squeezed(cells[0]) in _TOTALS
+
+
+def is_called(title: str, name: str) -> bool:
+    """Whether a user who typed `name` means this heading. Its unit may be left off."""
+    return squeezed(name) in (squeezed(title), squeezed(re.sub(r"[\[(].*", "", title)))

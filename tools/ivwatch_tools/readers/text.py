@@ -11,9 +11,9 @@ from ivwatch_sim.errors import InputError
 from ivwatch_tools.readers import headings
 from ivwatch_tools.readers.layout import HEAD_ROWS
 from ivwatch_tools.readers.numbers import is_list, looks_numeric
-from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
+from ivwatch_tools.readers.record import MOST_CELLS, MOST_LINE_CHARACTERS, ReadOptions, Row, Sheet
 
-MOST_LINE_CHARACTERS = 4_000_000
+_SAMPLED_CHARACTERS = 50_000  # of a line, to find the separator
 _SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES)
 _MARKS = (
@@ -24,13 +24,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LEGACY = "cp1252"
-_UNIT_AFTER_SPACE = re.compile(r"\s+(?=[\[(])")
+_NO_LIST = re.compile(r"[^\d\s.,eE+-]|,,|\d \d|,$")
+_UNIT_AFTER_SPACE = re.compile(r"(?<=\S)\s+(?=[\[(])")
 
 
 def text_sheet(path: Path, options: ReadOptions) -> Sheet:
     csv.field_size_limit(MOST_LINE_CHARACTERS)
     encoding = options.encoding or _encoding(path)
-    head = list(islice(_lines(path, encoding), HEAD_ROWS))
+    head = [line[:_SAMPLED_CHARACTERS] for line in islice(_lines(path, encoding), HEAD_ROWS)]
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(head, candidate, options))
 
     def rows() -> Iterator[Row]:
@@ -40,7 +41,9 @@ def text_sheet(path: Path, options: ReadOptions) -> Sheet:
             raise InputError(f"{path}: {error}") from None
 
     guessed = encoding == _LEGACY and not options.encoding
-    return Sheet(str(path), path.stem, "line", rows, guessed_encoding=guessed)
+    return Sheet(
+        str(path), path.stem, "line", rows, guessed_encoding=guessed, spaced=separator == _SPACES
+    )
 
 
 def _encoding(path: Path) -> str:
@@ -79,11 +82,15 @@ def _split(lines: Iterator[str], separator: str) -> Iterator[Row]:
     if separator == _SPACES:
         for number, line in enumerate(lines, 1):
             if cells := _UNIT_AFTER_SPACE.sub("", line.lstrip("#")).split():
+                if len(cells) > MOST_CELLS:
+                    raise _too_wide(number)
                 yield number, cells
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     first = 1
     for raw in reader:
+        if len(raw) > MOST_CELLS:
+            raise _too_wide(first)
         cells = [cell.strip() for cell in raw]
         # A quote left open swallows the lines below it, and with them whole curves.
         if reader.line_num > first and any(_holds_rows(cell, separator) for cell in cells):
@@ -93,9 +100,14 @@ def _split(lines: Iterator[str], separator: str) -> Iterator[Row]:
         first = reader.line_num + 1
 
 
+def _too_wide(line: int) -> csv.Error:
+    return csv.Error(f"line {line}: more than the limit of {MOST_CELLS:,} cells in a row")
+
+
 def _holds_rows(cell: str, separator: str) -> bool:
-    below = cell.splitlines()[1:]
-    return not cell.startswith("[") and any(
+    first, *below = cell.splitlines() or [""]
+    is_wrapped_list = cell.startswith("[") or (first.endswith(",") and not _NO_LIST.search(cell))
+    return not is_wrapped_list and any(
         re.search(rf"\d{re.escape(separator)}-?\d", line) for line in below
     )
 
