@@ -4,6 +4,7 @@ from ivwatch.const import const
 from ivwatch.diagnosis import rules
 from ivwatch.diagnosis.attribution import share_out
 from ivwatch.diagnosis.indicators import LOSS_PER_DROP
+from ivwatch.diagnosis.loss import OHMIC
 from ivwatch.diagnosis.references import CLEAR_SIGMAS
 from ivwatch.diagnosis.verdict import (
     DEGRADATION,
@@ -26,6 +27,7 @@ _LOST = ("lost_current", "lost_voltage", "lost_ohmic", "lost_leakage", "lost_mis
 _OVERRULED_SCORE = const(0.4)  # below every threshold
 _LEAST_STEP_LOSS = const(0.005)
 _MOST_DROP_PER_LOSS = const(4.0)
+_LEAST_SHAPE_LOSS = const(0.02)
 _DOUBTFUL_LOSS = const(0.03)  # too much to call sound, even where the uncertainty could hold it
 _HIDDEN = "{} hides the signs of series resistance and PID"
 
@@ -139,11 +141,15 @@ def _name_the_rest(verdict: "Verdict", loss: "Loss") -> None:
     rest = loss.whole - verdict.fault_loss
     named = len(unowned) < len(loss.parts)
     sigmas = max(rest / loss.sigma, 0.0 if named else loss.shape / loss.shape_sigma)
-    found.update(unexplained=rest, unexplained_sigmas=sigmas)
+    size = rest
+    if not named and loss.shape > _LEAST_SHAPE_LOSS:  # which a sensor that reads low would hide
+        rest = max(rest, loss.shape)
+        size = max(rest, sum(loss.at_one_sun()[OHMIC:]))
+    found.update(unexplained=size, unexplained_sigmas=sigmas)
     finding = classify(rules.UNEXPLAINED_LOSS, found)
     finding.cost = rest
     if finding.present:
-        finding.size["power_loss_pct"], verdict.fault_loss = 100 * rest, loss.whole
+        finding.size["power_loss_pct"], verdict.fault_loss = 100 * rest, max(loss.whole, rest)
         for part in unowned:
             found[_LOST[part]] = loss.parts[part]
         finding.evidence = [_LOST[part] for part in unowned if loss.parts[part] > rest / 5]

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # An irradiance sensor within 3 %, a temperature within 2 K, and modules sorted to within 3 %.
 TYPICAL_DOUBTS = 0.032, 0.01, 0.01
-RATED_DIODE = 0.04  # the diode voltage at STC, in Voc
+RATED_DIODE = 0.044  # the diode voltage at STC, in Voc, that measured knees show
 _LEAST_RESISTANCE = const(0.005)
 _PASSES = const(8)
 _SURE = const(1000.0)
@@ -24,7 +24,7 @@ _SURE = const(1000.0)
 # per unit of light, warmth and light's bend.
 _SPREAD = {
     "drop": (0.011, (0.02, 0.04, 0.02)),
-    "knee": (0.003, (0.008, 0.015, 0.015)),
+    "knee": (0.0035, (0.008, 0.015, 0.015)),
     "resistance": (0.016, (0.03, 0.05, 0.03)),
     "shortfall": (0.0075, (0.015, 0.04, 0.02)),
     "leak": (0.015, (0.03, 0.02, 0.005)),
@@ -59,6 +59,7 @@ def rated_baseline(
     at_knee = 1 - KNEE_VOLTS * leak
     baseline = Baseline(voc, at_knee * isc, resistance * at_knee, diode)
     baseline.irradiance, baseline.temperature, baseline.sweeps = irradiance, temperature, 1
+    baseline.knows_knee = False
     baseline.one_sun_amps = baseline.brightest_amps = isc * 1000 / irradiance
     shortfall = MPP_SHARE - imp * vmp / (isc * voc)
     offsets = {

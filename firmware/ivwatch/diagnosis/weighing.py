@@ -73,3 +73,5 @@ def weigh(
     if warmth:
         indicators.add_voc(found, warmth, smooth)
     indicators.add_loss(found, loss)
+    if not baseline.knows_knee:
+        found.pop("knee_per_weakest", None)

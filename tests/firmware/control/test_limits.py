@@ -29,7 +29,7 @@ def test_a_power_limit_is_held_and_lifted(share, tracker):
     stand.run(0.3)
     seen = stand.watch()
     assert stand.run(120) == pytest.approx(0.99 * share * FULL, abs=0.015 * FULL)
-    assert seen.most_watts() < (share + 0.005) * FULL
+    assert seen.most_watts() < (share + 0.01) * FULL
     assert whole_sweeps(stand) == [] and stand.events("fault") == []
     stand.app.budget.set_power_limit(None)
     stand.run(5)

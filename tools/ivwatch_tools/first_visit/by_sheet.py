@@ -18,6 +18,7 @@ _CABLE_OHMS_PER_MODULE = 0.015  # beyond the first: about 3 m of 4 mm2
 _FIRST_YEAR_LOSS, _YEARLY_LOSS = 0.015, 0.005
 _AGEING_AS_CURRENT = 0.6  # the rest is lost at the knee
 _CURVE_SHARES = 1 - np.linspace(1, 0, 32) ** 2  # of Voc
+_ROUNDER_KNEE = 1.1  # measured knees are rounder than the diode that fits Voc's coefficient
 _FAR_ABOVE_PCT = 115.0
 
 
@@ -65,7 +66,7 @@ def _expect(sheet: Sheet, settings: list[Setting], known: Allowances) -> list[tu
         [(each.irradiance, each.celsius, each.modules, each.strings) for each in settings]
     ).T
     figures = sheet.figures(light, warmth)
-    diodes = sheet.circuit(light, warmth)[4] / figures[:, 1]
+    diodes = _ROUNDER_KNEE * sheet.circuit(light, warmth)[4] / figures[:, 1]
     aged = _FIRST_YEAR_LOSS * min(known.age_years, 1.0) + _YEARLY_LOSS * known.age_years
     amps = strings * (1 - aged) ** _AGEING_AS_CURRENT
     figures *= np.column_stack([amps, modules, amps, modules * (1 - aged) * strings / amps])

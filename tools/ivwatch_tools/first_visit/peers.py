@@ -16,7 +16,7 @@ from ivwatch_tools.first_visit.notes import unjudged_notes
 from ivwatch_tools.readers import Record
 from ivwatch_tools.stc import roughly_at_stc
 
-_OWN_REFERENCE = 5  # strings: a smaller group is judged by the site's best, scaled to its size
+_OWN_REFERENCE = 8  # strings: a smaller group is judged by the site's best, scaled to its size
 _WEAK_POWER = 0.9  # of a group's strong strings: no such string is among its best
 _LOW_FILL = 0.68  # at 25 C
 _WORSE_FILL = 0.96  # of the best group's

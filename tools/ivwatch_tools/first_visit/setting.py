@@ -10,9 +10,11 @@ from ivwatch_tools.first_visit.sheet import Sheet
 _USUAL_CELSIUS = 45.0
 _COLDEST, _HOTTEST = -25.0, 80.0  # of cells in sunlight
 _MOST_SUNS = 1.25
-_VOC_PER_KELVIN_DOUBT = 0.0003  # of a typical coefficient
+_VOC_PER_KELVIN_DOUBT = 0.0004  # of a typical coefficient
 _FILL_PER_KELVIN_DOUBT = 0.0002
 _UNKNOWN_WARMTH_DOUBT = 0.012  # of the fill factor, where a module more would explain Voc as well
+_FEWEST_MISCOUNTED = 6  # modules: in a shorter string, Voc leaves no doubt about their number
+_MISCOUNT_DOUBT = 0.012  # of Voc
 _TOLERANCE_TYPICAL_PCT = 3.0
 _FILL_DOUBT_PER_YEAR = 0.001
 
@@ -73,13 +75,13 @@ def work_out(
     too_hot = celsius is None and implied > _HOTTEST
     notes += unjudged_notes(irradiance is not None, celsius is not None or too_hot)
     warmth = min(max(implied, _COLDEST), _HOTTEST) if celsius is None else celsius
-    guessed = celsius is None and not known.modules and modules > 1
-    doubts = _doubts(sheet, warmth, guessed, known)
+    may_be_miscounted = not known.modules and modules >= _FEWEST_MISCOUNTED
+    doubts = _doubts(sheet, warmth, may_be_miscounted, celsius is None, known)
     return Setting(modules, strings, irradiance or 1000 * suns, warmth, doubts, too_hot, notes)
 
 
 def _doubts(
-    sheet: Sheet, celsius: float, guessed: bool, known: Allowances
+    sheet: Sheet, celsius: float, may_be_miscounted: bool, no_sensor: bool, known: Allowances
 ) -> tuple[float, float, float]:
     current, voltage, fill = TYPICAL_DOUBTS
     # A tolerance is a bound, and current and fill factor share what it has beyond the usual.
@@ -87,12 +89,16 @@ def _doubts(
     kelvin = abs(celsius - 25)
     return (
         math.hypot(current, more),
-        math.hypot(voltage, 0.0 if sheet.knows_warmth else _VOC_PER_KELVIN_DOUBT * kelvin),
+        math.hypot(
+            voltage,
+            0.0 if sheet.knows_warmth else _VOC_PER_KELVIN_DOUBT * kelvin,
+            _MISCOUNT_DOUBT * may_be_miscounted,
+        ),
         math.hypot(
             fill,
             more,
             _FILL_PER_KELVIN_DOUBT * kelvin,
             _FILL_DOUBT_PER_YEAR * known.age_years,
-            _UNKNOWN_WARMTH_DOUBT * guessed,
+            _UNKNOWN_WARMTH_DOUBT * (may_be_miscounted and no_sensor),
         ),
     )

@@ -17,8 +17,8 @@ Figures = tuple[float, float, float, float]  # Isc, Voc, Imp and Vmp
 
 _KELVIN = 298.15
 _SATURATION_PER_WARMTH = 50.1  # T d(ln I0)/dT of De Soto's model, at 25 C
-_MODERN_FILL = 0.785
-_VOC_PER_KELVIN, _MODERN_VOC_PER_KELVIN = -0.0032, -0.0027
+_MODERN_AMPS = 10.2  # larger wafers came with cells whose Voc suffers less from heat
+_VOC_PER_KELVIN, _MODERN_VOC_PER_KELVIN = -0.0034, -0.0027
 _LEAST_LEAK = 1e-4
 _FILL_RANGE = 0.4, 0.87
 
@@ -46,7 +46,7 @@ def from_figures(rated: Figures, voc_per_kelvin: float | None = None, name: str 
     """De Soto's model through the four figures. Voc's coefficient sets its diode voltage."""
     check_figures(rated)
     isc, voc, imp, vmp = rated
-    modern = imp * vmp / (isc * voc) > _MODERN_FILL
+    modern = isc > _MODERN_AMPS
     slope = voc_per_kelvin or (_MODERN_VOC_PER_KELVIN if modern else _VOC_PER_KELVIN)
     diode = (1 - slope * _KELVIN) / _SATURATION_PER_WARMTH
     resistance, leak = circuit_of(rated, diode)

@@ -33,19 +33,21 @@ class InjectedFault:
 LARGEST_SIZE = {SHADING: 1.0, SERIES_RESISTANCE: 2.0, PID: 5.0, DEGRADATION: 0.8}
 
 
-class ArrayUnderTest(Protocol):
+class FaultBearer(Protocol):
     name: str
     substrings: int  # in one string
     cells_per_substring: int
 
-    def early_curves(self) -> list[Curve]: ...
-
     def watts_at_one_sun(self, faults: list[InjectedFault]) -> float: ...
+
+
+class ArrayUnderTest(FaultBearer, Protocol):
+    def early_curves(self) -> list[Curve]: ...
 
     def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve: ...
 
 
-def draw_fault(fault: str, array: ArrayUnderTest, random: np.random.Generator) -> InjectedFault:
+def draw_fault(fault: str, array: FaultBearer, random: np.random.Generator) -> InjectedFault:
     if fault in (SHADING, SHADED_CELLS):
         most = max(1, 2 * array.substrings // 3)
         substrings = int(np.exp(random.uniform(0, np.log(most + 1))))

@@ -15,7 +15,7 @@ from ivwatch_sim.design import Sensors, board_design
 from ivwatch_sim.frames import Frame
 from ivwatch_sim.physics.array import Array, IVTable
 from ivwatch_sim.physics.faults import Pid, Polarisation
-from ivwatch_sim.physics.modules import library, module_type
+from ivwatch_sim.physics.modules import ModuleType, library, module_type
 from ivwatch_sim.physics.weather import Conditions, Site, Weather, conditions
 from ivwatch_sim.target.board import Noise, VirtualBoard
 from ivwatch_sim.target.converter import Converter
@@ -49,40 +49,18 @@ def _year() -> Conditions:
     return conditions(Site(tilt=30.0), weather, datetime.date(2025, 1, 1), seconds, 0)
 
 
-class SimulatedArray:
-    def __init__(self, index: int) -> None:
-        random = np.random.default_rng([index, 7])
-        module = module_type(module_names()[index])
-        modules = int(random.choice([1, 6, 10, 14, 20]))
-        strings = int(random.choice([1, 1, 1, 2, 3])) if modules > 1 else 1
+class FaultyArray:
+    def __init__(self, module: ModuleType, modules: int, strings: int, seed: int) -> None:
         self.name = f"{module.name} x {modules} x {strings}"
         self.substrings = modules * module.substrings
         self.cells_per_substring = module.cells_per_chain
-        self._array = Array(module, modules, strings, spread=0.005, seed=index)
+        self._array = Array(module, modules, strings, spread=0.005, seed=seed)
         self._ohms = modules * module.voc / module.isc
-        sensors = Sensors(irradiance=True, temperature=True, temperature_noise_k=1.5)
-        self._design = board_design(
-            modules * module.voc, strings * module.isc, None, sensors, 1, index
-        )
-        self._noise = Noise(unpack(self._design["noise"]))
-        first = int(random.integers(365)) * _SWEEPS_A_DAY
-        moments = np.roll(np.arange(len(_year().irradiance)), -first)
-        # As on a board, commissioning lasts until it has had its bright sweeps.
-        bright = np.cumsum(_year().irradiance[moments] > LEAST_IRRADIANCE)
-        early, later = np.split(moments, [np.searchsorted(bright, Settings().commissioning_sweeps)])
-        self._early = early[_year().irradiance[early] > 100]
-        self._later = later[_year().irradiance[later] > LEAST_IRRADIANCE]
-
-    def early_curves(self) -> list[Curve]:
-        return [self._swept(moment, []) for moment in self._early]
 
     def watts_at_one_sun(self, faults: list[InjectedFault]) -> float:
-        return self._table(1000.0, 45.0, faults).pmp
+        return self.table(1000.0, 45.0, faults).pmp
 
-    def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve:
-        return self._swept(int(random.choice(self._later)), faults)
-
-    def _table(self, irradiance: float, celsius: float, faults: list[InjectedFault]) -> IVTable:
+    def table(self, irradiance: float, celsius: float, faults: list[InjectedFault]) -> IVTable:
         """Shade and resistance strike one of parallel strings; PID strikes them all."""
         state = self._array.sound_state()
         for injected in faults:
@@ -109,17 +87,44 @@ class SimulatedArray:
                 pid.apply(state, 0.0)
         return self._array.table(irradiance, celsius, state)
 
+
+class SimulatedArray(FaultyArray):
+    def __init__(self, index: int) -> None:
+        random = np.random.default_rng([index, 7])
+        module = module_type(module_names()[index])
+        modules = int(random.choice([1, 6, 10, 14, 20]))
+        strings = int(random.choice([1, 1, 1, 2, 3])) if modules > 1 else 1
+        super().__init__(module, modules, strings, seed=index)
+        sensors = Sensors(irradiance=True, temperature=True, temperature_noise_k=1.5)
+        self._design = board_design(
+            modules * module.voc, strings * module.isc, None, sensors, 1, index
+        )
+        self._noise = Noise(unpack(self._design["noise"]))
+        first = int(random.integers(365)) * _SWEEPS_A_DAY
+        moments = np.roll(np.arange(len(_year().irradiance)), -first)
+        # As on a board, commissioning lasts until it has had its bright sweeps.
+        bright = np.cumsum(_year().irradiance[moments] > LEAST_IRRADIANCE)
+        early, later = np.split(moments, [np.searchsorted(bright, Settings().commissioning_sweeps)])
+        self._early = early[_year().irradiance[early] > 100]
+        self._later = later[_year().irradiance[later] > LEAST_IRRADIANCE]
+
+    def early_curves(self) -> list[Curve]:
+        return [self._swept(moment, []) for moment in self._early]
+
+    def later_curve(self, faults: list[InjectedFault], random: np.random.Generator) -> Curve:
+        return self._swept(int(random.choice(self._later)), faults)
+
     @cached_property
     def _envelope(self) -> Envelope:
         """With what the firmware finds out about its stage in its first seconds."""
-        table, rig = self._table(1000.0, 45.0, []), Rig(self._design, {}, 0)
+        table, rig = self.table(1000.0, 45.0, []), Rig(self._design, {}, 0)
         frames = [Frame(ms, 1000.0, 45.0, (table,)).packed(0) for ms in (0, _SURVEY_MS)]
         rig.run([frames], _SURVEY_MS)
         return rig.app.inputs[0].control.envelope
 
     def _swept(self, moment: int, faults: list[InjectedFault]) -> Curve:
         light, warmth = float(_year().irradiance[moment]), float(_year().temperature[moment])
-        table = self._table(light, warmth, faults)
+        table = self.table(light, warmth, faults)
         converter = Converter(Source(), self._design)
         converter.source.extend([Frame(ms, light, warmth, (table,)).packed(0) for ms in (0, 10**6)])
         board = VirtualBoard([converter], self._design, self._noise)

@@ -23,6 +23,7 @@ from ivwatch_tools.bench.diagnosis.fault_injection import (
     SHADED_CELLS,
     TARGETS,
     ArrayUnderTest,
+    FaultBearer,
     InjectedFault,
     draw_fault,
 )
@@ -101,7 +102,7 @@ def _try_array(job: ArrayTrial) -> list[dict[str, Any]]:
         costs = {truth: loss} if loss else {}
         if truth == BOTH:
             costs = {SERIES_RESISTANCE: loss, PID: TARGETS[PID][0]}
-        drawn = [_sized(fault, cost, array, random) for fault, cost in costs.items()]
+        drawn = [sized_fault(fault, cost, array, random) for fault, cost in costs.items()]
         faults = [injected for injected in drawn if injected]
         if len(faults) < len(drawn):
             continue
@@ -122,8 +123,8 @@ def _try_array(job: ArrayTrial) -> list[dict[str, Any]]:
     return rows
 
 
-def _sized(
-    fault: str, loss: float, array: ArrayUnderTest, random: np.random.Generator
+def sized_fault(
+    fault: str, loss: float, array: FaultBearer, random: np.random.Generator
 ) -> InjectedFault | None:
     """Draws again while the fault is too small ever to cost that much; None if all are."""
     for _ in range(_MOST_DRAWS):
