@@ -27,6 +27,12 @@ QUIET = {
     "lists padded with zeros": f"v,i\n{listed(V)} 0 0 0,{listed(AMPS)} 0 0 0\n",
     "wrapped, spaces": f'v,i\n"[{wrapped(V, " ")}]","[{wrapped(AMPS, " ")}]"\n',
     "wrapped, commas": f'v,i\n"{wrapped(V, ",")}","{wrapped(AMPS, ",")}"\n',
+    "lists padded with NaN": f"v,i\n{listed(V)} nan nan,{listed(AMPS)} nan nan\n",
+    "NumPy's arrays": f'v,i\n"array({V.tolist()})","array({AMPS.tolist()})"\n',
+    "points across a row": lines("V{0},I{0}", range(44)).replace("\n", ",")
+    + "\n"
+    + lines("{},{}").replace("\n", ","),
+    "names that look like units": f"curve,row,v,i\nA,C,{listed(V)},{listed(AMPS)}\n",
     "empty spare columns": "v,v,v,i,i\n" + lines("0,{},0,0,{}"),
     "known by units": "Prąd [mA];Napięcie [V]\n" + lines("{1:.1f};{0}", V, AMPS * 1000),
     "known by results": RESULTS + "n,Ch A,Ch B\n" + lines("{},{},{}", range(99), AMPS, V),
@@ -56,6 +62,7 @@ TOLD = {
         "Fit voltage,Fit current,Vload,Iload\n" + lines("{},{},{},{}", V, AMPS * 1.1, V, AMPS),
         "--columns 'Fit voltage,Fit current'",
     ),
+    "half a heading": ("V,I,Ch 3,West current\n" + lines("{0},{1},{0},{1}"), "'Ch 3,West current'"),
     "a second current": ("V,I,I rear\n" + lines("{},{},{}", V, AMPS, AMPS / 9), "'V,I rear'"),
     "milliamperes by results": (RESULTS + "v,i\n" + lines("{},{:.1f}", V, AMPS * 1000), "as mA"),
     "another Isc": ("Isc = 7500 mA\n" + CURVE, "states Isc 7.5 A, but the points give 9.07"),
@@ -76,6 +83,9 @@ SEVERAL = {
     "plain and numbered": "V,I,V.1,I.1\n" + lines("{0},{1},{0},{2}", V, AMPS, AMPS / 2),
     "other order and unit below": CURVE + "I [mA],U [V]\n" + lines("{1:.2f},{0}", V, AMPS * 500),
     "by a string column": "string,v,i\n" + lines("1,{},{}") + lines("2,{},{}", V, AMPS / 2),
+    "under a label with a sign": CURVE
+    + "# of modules,16\nU [V],I [A]\n"
+    + lines("{},{}", V, AMPS / 2),
     "each under its results": "Voc,FF\n35.3,0.73\n"
     + CURVE
     + "Voc,FF\n35.3,0.73\n"

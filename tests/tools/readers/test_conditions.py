@@ -30,6 +30,13 @@ STATED = {
     "Temperature Thermocouple 1 (Deg C),=NA()\nCell Temperature used in model (Deg C),40\n" + CURVE,
     "not the coefficients": "Tmod,40\nG,850\nTemp. coefficient,-0.4\nSTC temperature,25\n" + CURVE,
     "not the padding's": "v,i,g,t\n" + lines("{},{},850,40") + "0,0,0,0\n" * 99,
+    "in one cell": "G=850 W/m2 T=40 C\n" + CURVE,
+    "without marks": "Irradiance 850 W/m2\nModule temperature 104 °F\n" + CURVE,
+    "over bare columns": "Irradiance,850 W/m²\nTemperature,40 °C\n" + lines("{},{}"),
+    "values first": "850,Irradiance\n40,Tmod\n" + CURVE,
+    "a table's row of units": "g,t,v,i\nkW/m2,°F,,\n0.85,104," + LISTS + "Total,,,\n",
+    "dashes for units": "G,T\n-,-\n850,40\n" + CURVE,
+    "full-width digits": "G,850\nT,\uff13\uff19\uff0e999999\n" + CURVE,
     "under rows": f"VOpc,{listed(V, ',')}\nIOpc,{listed(AMPS, ',')}\nIrr.,850\nTemp,40\n",
 }
 
@@ -76,6 +83,17 @@ def test_an_unused_reading_is_told_with_the_option_that_uses_it(
     assert getattr(read(content)[0], quantity) != pytest.approx(value)
     assert getattr(read(content, **{quantity: label})[0], quantity) == pytest.approx(value)
     assert len(said) == 1 and f"--{quantity} '{label}'" in said[0]
+
+
+@pytest.mark.parametrize("line", ["Irradiance: about 850", "Irradiance,1.001"])
+def test_an_irradiance_in_doubt_is_told(read, said, line):
+    read(f"{line}\n{CURVE}")
+    assert len(said) == 1 and "--irradiance" in said[0]
+
+
+def test_a_point_that_may_mark_thousands_is_told(read, said):
+    read("g,v,i\n1.020," + LISTS)
+    assert "'g' is 1.020" in said[0]
 
 
 def test_a_name_that_the_file_lacks_is_refused_with_those_it_has(read):

@@ -6,11 +6,11 @@ from ivwatch_sim.errors import InputError
 from ivwatch_tools.readers import results
 from ivwatch_tools.readers.conditions import WORD, Reading, given, settle
 from ivwatch_tools.readers.facts import COUNTS, MOST_COUNT, count_of
-from ivwatch_tools.readers.headings import IRRADIANCE, TEMPERATURE
+from ivwatch_tools.readers.headings import IRRADIANCE, TEMPERATURE, plain
 from ivwatch_tools.readers.preamble import Preamble
 from ivwatch_tools.readers.record import ReadOptions, Record, Sheet
 from ivwatch_tools.readers.results import Result
-from ivwatch_tools.readers.sensors import conversion_for
+from ivwatch_tools.readers.sensors import UNITS, conversion_for, sensor_of, split_unit
 from ivwatch_tools.readers.shape import tidied
 from ivwatch_tools.readers.spelling import is_called
 
@@ -88,7 +88,27 @@ class Annotator:
         for label, reason in unused.items():
             option = f"--{WORD[quantity]} '{label}'"
             self.say_once(f"'{label}' is not used, for {reason}; to use it, give {option}")
+        if value is None:
+            self._tell_unreadable(quantity, stated)
+        elif quantity == IRRADIANCE and 0.1 <= value <= 1.5:
+            self._tell_if_in_suns(value, (*readings, *stated.readings))
         return value
+
+    def _tell_unreadable(self, quantity: str, stated: Preamble) -> None:
+        for statement in stated.unreadable:
+            if (sensor := sensor_of(statement.label)) and sensor.quantity == quantity:
+                self.say_once(
+                    f"'{statement.label}' is not used, for {statement.text[:30]!r} is not a "
+                    f"number; give the value with --{WORD[quantity]}"
+                )
+
+    def _tell_if_in_suns(self, value: float, readings: Sequence[Reading]) -> None:
+        label = next(each.label for each in readings if each.value == value)
+        if label != IRRADIANCE and not split_unit(plain(label), UNITS[IRRADIANCE])[1]:
+            self.say_once(
+                f"'{label}' is near 1 and is read as W/m2; if it is in kW/m2 or suns, "
+                "put the unit in its heading, or give the value with --irradiance"
+            )
 
     def _named(
         self, quantity: str, name: str, stated: Preamble, readings: Sequence[Reading]

@@ -34,7 +34,7 @@ def bare_columns(sheet: Sheet, head: list[Row], options: ReadOptions) -> Layout 
     where = f"{sheet.place}: {sheet.at(head[start][0])}"
     above = head[start - 1][1] if start else []
     # The last line of a preamble, such as "Irradiance, 850", is no row of headings.
-    titles = [] if any(map(looks_numeric, above)) and any(map(is_known_label, above)) else above
+    titles = [] if _is_statement(above) else above
     proven = None if given else _borne_out(sheet, head, start, options)
     if proven:
         v, i = proven
@@ -74,7 +74,9 @@ def _check_is_plain(sheet: Sheet, head: list[Row], start: int) -> None:
     line, cells = head[start]
     above = head[start - 1][1] if start else []
     width = sum(map(bool, cells))
-    if sum(map(bool, above)) == width and not any(map(looks_numeric, above)):
+    if sum(map(bool, above)) == width and not (
+        any(map(looks_numeric, above)) or _is_statement(above)
+    ):
         raise InputError(
             f"{sheet.place}: {sheet.at(head[start - 1][0])}: cannot tell voltage and current "
             f"among the headings {', '.join(above)[:120]}; name them with --columns V,I"
@@ -84,6 +86,10 @@ def _check_is_plain(sheet: Sheet, head: list[Row], start: int) -> None:
             f"{sheet.place}: {sheet.at(line)}: {width} columns and no headings; number voltage "
             "and current with --columns, as in --columns 1,2"
         )
+
+
+def _is_statement(cells: list[str]) -> bool:
+    return any(map(is_known_label, cells)) and any(cell[:1].isdigit() for cell in cells)
 
 
 def _third_is_power(cells: list[str]) -> bool:

@@ -1,9 +1,9 @@
 """Which of a sheet's rows of headings stands over a curve."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import chain, islice, product, takewhile, tee
+from itertools import chain, dropwhile, islice, product, takewhile, tee
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.readers import headings, pairs
@@ -17,7 +17,11 @@ from ivwatch_tools.readers.results import Result
 from ivwatch_tools.readers.sample import Sample
 from ivwatch_tools.readers.shape import Shape
 from ivwatch_tools.readers.spelling import squeezed
+from ivwatch_tools.readers.statements import is_unit_row, with_unit
 from ivwatch_tools.readers.units import AMPS, AMPS_PER_CM2, VOLTS
+
+_FEWEST_OF_A_CURVE = 10  # points; a handful of settings may rise or fall by chance
+_MOST_UNKNOWN_HEADINGS = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class _Block:
             for quantity in (VOLTAGE, CURRENT)
         )
         couples = islice(product(voltages, currents), pairs.MOST_TRIALS)
-        return self.run >= FEWEST_POINTS and any(
+        return self.run >= _FEWEST_OF_A_CURVE and any(
             self.sample.shape(*couple) >= Shape.MONOTONE for couple in couples
         )
 
@@ -84,7 +88,7 @@ def further_layout(
 
 def holds_lists(voltage: Column, data: list[Row]) -> bool:
     cells = [voltage.cell(row) for _, row in data]
-    lists = sum(len(cell.split()) > 1 or is_list(cell) for cell in cells if not cell[:1].isalpha())
+    lists = sum(len(cell.split()) > 1 or is_list(cell) for cell in cells)
     return lists > sum(map(looks_numeric, cells))
 
 
@@ -101,10 +105,7 @@ def _block(
     start = place + 1
     if start < len(head) and _is_unit_row(head[start][1]):
         units = head[start][1] + [""] * len(titles)
-        titles = [
-            f"{title} [{unit.strip('[]()')}]" if unit else title
-            for title, unit in zip(titles, units, strict=False)
-        ]
+        titles = list(map(with_unit, titles, units))
         if options.columns:
             found = {k: pairs.heading_as(found[k].quantity, titles[k]) for k in found}
         else:
@@ -117,11 +118,12 @@ def _block(
     data = head[start:]
     first = Column(min(pairs.preferred(found)))
     cells = (first.cell(row) for _, row in takewhile(is_data, data))
-    run = sum(FEWEST_POINTS if _is_numbers(cell) else looks_numeric(cell) for cell in cells)
+    run = sum(_FEWEST_OF_A_CURVE if _is_numbers(cell) else looks_numeric(cell) for cell in cells)
 
     def sampled() -> Iterator[list[str]]:
         below = (row for row in rows() if row[0] > head[start - 1][0])
-        return (cells for _, cells in takewhile(is_data, below))
+        block = dropwhile(_is_words, (cells for _, cells in takewhile(is_data, below)))
+        return takewhile(lambda cells: not _is_words(cells), block)
 
     sample = Sample(sampled, options.decimal)
     return _Block(head[place], titles, found, head[:place], data, run, sample)
@@ -139,7 +141,9 @@ def _layout(sheet: Sheet, block: _Block, options: ReadOptions) -> Layout:
 
     choice = pairs.choose(block.found, block.titles, block.sample, stated, where)
     if choice.left_out:
-        names = [",".join(block.heading[1][k] for k in couple) for couple in choice.left_out]
+        names = [
+            ",".join(Column(k).cell(block.heading[1]) for k in couple) for couple in choice.left_out
+        ]
         options.warn(
             f"{where}: left out the columns {' and '.join(names)[:300]}, which are not taken for "
             f"a measured curve; to read such a pair, give --columns '{names[0]}'"
@@ -154,7 +158,10 @@ def _layout(sheet: Sheet, block: _Block, options: ReadOptions) -> Layout:
         for couple in choice.couples
     ]
     lists = holds_lists(chosen[0].voltage, block.data)
-    return Layout(block.data[0][0], chosen, block.titles, block.heading[1], lists, block.measured)
+    layout = Layout(block.data[0][0], chosen, block.titles, block.heading[1], lists, block.measured)
+    if not lists and _runs_across(chosen, block):
+        return replace(layout, pairs=[replace(chosen[0], tag="")], lists=True, across=chosen)
+    return layout
 
 
 def _tag(block: _Block, couple: Couple, couples: list[Couple]) -> str:
@@ -173,8 +180,28 @@ def _tag(block: _Block, couple: Couple, couples: list[Couple]) -> str:
 
 def _by_units(titles: list[str], _: ReadOptions) -> Found:
     """Headings in any language, if just one is in volts and one in amperes."""
-    found = {k: heading for k, title in enumerate(titles) if (heading := headings.by_unit(title))}
+    tried = enumerate(titles[:_MOST_UNKNOWN_HEADINGS])
+    found = {k: heading for k, title in tried if (heading := headings.by_unit(title))}
     return found if sorted(each.quantity for each in found.values()) == [CURRENT, VOLTAGE] else {}
+
+
+def _is_words(cells: list[str]) -> bool:
+    """The title or the headings of whatever follows a table."""
+    return all(cell[0].isalpha() and not _is_numbers(cell) for cell in cells if cell)
+
+
+def _runs_across(chosen: list[Pair], block: _Block) -> bool:
+    """Whether "V1, I1, V2, I2" number the points of each row's curve, rather than curves."""
+    if len({pair.voltage for pair in chosen}) < _FEWEST_OF_A_CURVE:
+        return False
+    if block.sample.shape(chosen[0].voltage.index, chosen[0].current.index) == Shape.LIGHT:
+        return False
+
+    def is_lit(cells: list[str]) -> bool:
+        points = [[pair.voltage.cell(cells), pair.current.cell(cells)] for pair in chosen]
+        return Sample(lambda: iter(points), block.sample.decimal).shape(0, 1) == Shape.LIGHT
+
+    return any(is_lit(cells) for _, cells in block.data[:20])
 
 
 def _is_numbers(cell: str) -> bool:
@@ -184,4 +211,5 @@ def _is_numbers(cell: str) -> bool:
 
 def _is_unit_row(cells: list[str]) -> bool:
     units = {squeezed(cell) for cell in cells if len(cell) < 20}
-    return bool(units & VOLTS.keys() and units & (AMPS.keys() | AMPS_PER_CM2.keys()))
+    electrical_units = units & VOLTS.keys() and units & (AMPS.keys() | AMPS_PER_CM2.keys())
+    return bool(electrical_units) or is_unit_row(cells)

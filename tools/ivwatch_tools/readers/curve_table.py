@@ -4,14 +4,18 @@ import math
 from collections.abc import Iterator
 from itertools import takewhile
 
+import numpy as np
+
 from ivwatch_tools.readers import headings
 from ivwatch_tools.readers.annotator import Annotator
 from ivwatch_tools.readers.conditions import Reading
-from ivwatch_tools.readers.layout import Layout, too_many_points
-from ivwatch_tools.readers.numbers import number_list
+from ivwatch_tools.readers.layout import Layout, Pair, too_many_points
+from ivwatch_tools.readers.numbers import number, number_list
 from ivwatch_tools.readers.preamble import Preamble
 from ivwatch_tools.readers.record import MOST_POINTS, ReadOptions, Record, Sheet
+from ivwatch_tools.readers.shape import Values
 from ivwatch_tools.readers.side_columns import SideColumns
+from ivwatch_tools.readers.spelling import is_totals_row
 
 
 def table_records(
@@ -27,7 +31,8 @@ def table_records(
             continue
         for pair, sensors in zip(layout.pairs, side.sensors, strict=True):
             texts = pair.voltage.cell(cells), pair.current.cell(cells)
-            if all(map(headings.parse, texts)) or (cells[0].startswith("#") and not any(texts)):
+            is_remark = not any(texts) and (cells[0].startswith("#") or is_totals_row(cells))
+            if is_remark or all(map(headings.parse, texts)):
                 continue
             name = side.name(cells) or f"{sheet.name}:{line}"
             record = Record(f"{name}/{pair.tag}" if pair.tag else name)
@@ -38,8 +43,11 @@ def table_records(
                     raise ValueError(
                         f"{len(cells)} cells under {width} headings; is a comma unquoted?"
                     )
-                record.v = number_list(texts[0], decimal) * pair.voltage.gain
-                record.i = number_list(texts[1], decimal) * pair.current.gain
+                if layout.across:
+                    record.v, record.i = _points_across(layout.across, cells, decimal)
+                else:
+                    record.v = number_list(texts[0], decimal) * pair.voltage.gain
+                    record.i = number_list(texts[1], decimal) * pair.current.gain
                 for sensor in sensors:
                     if math.isfinite(value := side.value(sensor, cells)):
                         readings.append(Reading(sensor.quantity, sensor.title, sensor.rank, value))
@@ -60,3 +68,10 @@ def table_records(
                 pair.unit_stated,
             )
             yield record
+
+
+def _points_across(pairs: list[Pair], cells: list[str], decimal: str) -> tuple[Values, Values]:
+    v = np.array([number(pair.voltage.cell(cells), decimal) * pair.voltage.gain for pair in pairs])
+    i = np.array([number(pair.current.cell(cells), decimal) * pair.current.gain for pair in pairs])
+    whole = ~np.isnan(v + i)
+    return v[whole], i[whole]

@@ -41,6 +41,7 @@ class Layout:
     lists: bool = False  # each cell holds a whole curve
     measured: bool = True
     order_is_assumed: bool = False  # bare columns, taken as voltage and then current
+    across: list[Pair] = field(default_factory=list)  # a pair of columns for each point of a row
 
     def without_headings(self, above: list[list[str]]) -> list[list[str]]:
         """The rows above the data, less the headings and their units."""

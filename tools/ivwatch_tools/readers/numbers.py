@@ -28,7 +28,13 @@ def tokens(cell: str) -> list[str]:
     """The numbers in a cell that holds a list: "1 2", "1;2", "[1, 2]" or "1.0,2.0,3.0"."""
     if "\n" in cell:  # a list wrapped over several lines
         cell = cell.replace(",\n", ", ") if ", " in cell else cell.replace(",\n", ",")
-    parts = cell.strip("[]()\"' \t\n").replace(";", " ").replace(", ", " ").split()
+    parts = (
+        cell.removeprefix("array")
+        .strip("[]()\"' \t\n")
+        .replace(";", " ")
+        .replace(", ", " ")
+        .split()
+    )
     if len(parts) == 1 and parts[0].count(",") > 2:
         return parts[0].split(",")
     return parts

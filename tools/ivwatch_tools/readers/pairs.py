@@ -81,16 +81,23 @@ def choose(
         # The best headings stand over no curve, so the stated results may point to other ones.
         kept = [each for each in others if _borne_out(each, every, sample, stated())][:1] or kept
     paired = {index for couple in others for index in couple}
-    lone = [
-        (couples[0][0], k)
-        for k, heading in list(rest.items())[:MOST_TRIALS]
-        if k not in paired
-        and heading.quantity == CURRENT
-        and heading.unit not in AMPS_PER_CM2
-        and sample.shape(couples[0][0], k) == Shape.LIGHT
-    ]
+    unpaired = {k: heading for k, heading in rest.items() if k not in paired}
+    lone = _lone_curves(unpaired, couples[0][0], set(every), sample)
     noticed = couples + [couple for couple in others if shapes[couple] >= Shape.MONOTONE] + lone
     return Choice(sorted(kept), [each for each in noticed if each not in kept])
+
+
+def _lone_curves(unpaired: Found, voltage: int, known: set[int], sample: Sample) -> list[Couple]:
+    """A further current for the first voltage, or a curve whose other heading is unknown."""
+    curves = []
+    for index, heading in list(unpaired.items())[:MOST_TRIALS]:
+        beside = [k for k in (index - 1, index + 1) if k >= 0 and k not in known]
+        if heading.quantity == VOLTAGE:
+            trials = [(index, k) for k in beside]
+        else:
+            trials = [(k, index) for k in (*beside, voltage) if heading.unit not in AMPS_PER_CM2]
+        curves += [couple for couple in trials if sample.shape(*couple) == Shape.LIGHT][:1]
+    return curves
 
 
 def _both(found: Found) -> Found:

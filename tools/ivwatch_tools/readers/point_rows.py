@@ -10,7 +10,7 @@ from ivwatch_tools.readers.open_curve import OpenCurve
 from ivwatch_tools.readers.preamble import Preamble
 from ivwatch_tools.readers.record import MOST_POINTS, ReadOptions, Record, Sheet
 from ivwatch_tools.readers.sections import MARGIN_ROWS, Sections, has_point
-from ivwatch_tools.readers.side_columns import SideColumns
+from ivwatch_tools.readers.side_columns import SideColumns, spans_of
 
 
 class PointReader:
@@ -62,7 +62,8 @@ class PointReader:
         self._restate(self._stated.followed_by(stated))
 
     def _restate(self, stated: Preamble) -> None:
-        self._stated, self._stated_of_pair = stated, stated.shared_out(self._side.spans)
+        spans = spans_of(self._layout, {statement.column for statement in stated.statements})
+        self._stated, self._stated_of_pair = stated, stated.shared_out(spans)
 
     def _add_points(self, key: str, line: int, cells: list[str]) -> None:
         pairs, width = self._layout.pairs, len(self._layout.heading_row)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import takewhile
 
 from ivwatch_tools.readers import headings
@@ -65,6 +66,15 @@ class Preamble:
                 if value > 0 and _AREA.fullmatch(re.sub(r"[\W_]", "", name)):
                     area = value * (unit[0] if unit else 1.0)
         return cls(found, decimal, readings, results, area, Facts.stated(found, rated))
+
+    @cached_property
+    def unreadable(self) -> list[Statement]:
+        """Those with a figure among other text, such as "about 850"."""
+        return [
+            each
+            for each in self.statements
+            if re.search(r"(?<![^\W\d])\d\d", each.text) and each.value(self.decimal) is None
+        ]
 
     def followed_by(self, later: "Preamble") -> "Preamble":
         """Conditions and results belong to one curve. The rest holds until it is stated anew."""

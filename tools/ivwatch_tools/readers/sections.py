@@ -109,7 +109,9 @@ def has_point(pair: Pair, cells: list[str]) -> bool:
         return False
     texts = pair.voltage.cell(cells), pair.current.cell(cells)
     # A name and its value, as in a preamble or a footer, is no point.
-    return looks_numeric(texts[0]) or (looks_numeric(texts[1]) and not texts[0][:1].isalpha())
+    return looks_numeric(texts[0]) or (
+        looks_numeric(texts[1]) and not texts[0].lstrip("#%*([ ")[:1].isalpha()
+    )
 
 
 def _same(cells: list[str], headings: list[str]) -> bool:

@@ -35,6 +35,9 @@ def shape_of(v: Values, i: Values) -> Shape:
 
 def tidied(v: Values, i: Values) -> tuple[Values, Values]:
     """Without padding, and with voltage and generated current positive."""
+    if len(v) and np.isnan(v[-1]):
+        filled = ~(np.isnan(v) & np.isnan(i))
+        v, i = (v[filled], i[filled]) if filled.any() else (v, i)
     if not len(v) or not np.isfinite(v + i).all():
         return v, i
     if v[-1] in _FILLERS and i[-1] in _FILLERS:

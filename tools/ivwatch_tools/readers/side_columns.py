@@ -1,7 +1,8 @@
 """The columns beside voltage and current: sensors, stated results, and the string's make-up."""
 
 import math
-from collections.abc import Sequence
+import statistics
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -29,9 +30,10 @@ class SensorColumn:
 
     def over_a_sweep(self, beside_points: Sequence[float], elsewhere: Sequence[float]) -> Reading:
         """A column that runs on changing after the curve has ended belongs to another sweep."""
-        middle = float(np.median(beside_points or elsewhere))
+        middle = statistics.median(beside_points or elsewhere)
         values = [*beside_points, *filter(None, elsewhere)] or [middle]
-        spread = float(np.ptp(np.quantile(values, (0.1, 0.9))))
+        values.sort()
+        spread = values[-1 - len(values) // 10] - values[len(values) // 10]  # less its outliers
         if self.quantity == headings.TEMPERATURE:
             steady = spread < 15
         else:  # a flash's decay is no irradiance of the curve
@@ -39,7 +41,7 @@ class SensorColumn:
         return Reading(self.quantity, self.title, self.rank, middle, steady)
 
 
-def spans_of(layout: Layout) -> list[range]:
+def spans_of(layout: Layout, labelled: Container[int] = ()) -> list[range]:
     """The columns that belong to each of the curves that stand side by side."""
     pairs, titles = layout.pairs, layout.titles
     shared = len({pair.voltage.index for pair in pairs}) < len(pairs)
@@ -51,6 +53,7 @@ def spans_of(layout: Layout) -> list[range]:
     previous = -1
     for first, last in sorted(ends):
         gaps = [k for k in range(previous + 1, min(first, len(titles))) if not titles[k]]
+        gaps = [k for k in gaps if k not in labelled] or gaps
         starts[first] = 0 if previous < 0 else gaps[-1] + 1 if gaps else first
         previous = last
     bounds = [*sorted(starts.values()), 1 << 30]
@@ -68,6 +71,7 @@ class SideColumns:
         taken = {column.index for pair in layout.pairs for column in (pair.voltage, pair.current)}
         titles = {k: title for k, title in enumerate(layout.titles) if title and k not in taken}
         annotator.headings = list(titles.values())
+        self._begun: set[int] = set()
         self.spans = spans_of(layout)
         self.sensors: list[list[SensorColumn]] = [[] for _ in layout.pairs]  # of each pair
         for quantity in WORD:
@@ -109,6 +113,8 @@ class SideColumns:
     def value(self, sensor: SensorColumn, cells: list[str]) -> float:
         """NaN where the cell holds no reading."""
         text = sensor.column.cell(cells)
+        first = sensor.column.index not in self._begun  # later, 1.234 W/m2 is just dusk
+        self._begun.add(sensor.column.index)
         try:
             try:
                 value = number(text, self._decimal)
@@ -125,6 +131,16 @@ class SideColumns:
                     f"mend it, or give a value with --{WORD[sensor.quantity]}"
                 )
             return math.nan
+        if (
+            text.startswith("1.")
+            and len(text) == 5
+            and sensor.title == headings.IRRADIANCE
+            and first
+        ):
+            self._annotator.say_once(
+                f"'g' is {text}, which is read as about 1 W/m2; if the point marks thousands, "
+                "remove it, or give the value with --irradiance"
+            )
         return value * sensor.column.gain + sensor.column.offset
 
     def _shared_out(self, every: list[SensorColumn]) -> list[list[SensorColumn]]:
