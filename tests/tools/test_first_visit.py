@@ -192,3 +192,19 @@ def test_four_figures_give_back_pvlib_s_circuit(name):
 
 def test_a_count_is_rounded_up_because_faults_only_lower_a_figure():
     assert [whole_count(ratio, 0.01) for ratio in (0.6, 1.05, 2.3, 19.7, 20.3)] == [1, 1, 3, 20, 20]
+
+
+def test_a_loss_is_reported_where_the_points_are_too_few_to_name_it(diagnose):
+    v = np.array([0.0, 15.0, *np.linspace(17, 36, 20)])
+    i = 9 * (1 - (v / 36) ** 3)
+    curve = {"g": 1000, "t": 25, "v": " ".join(map(str, v)), "i": " ".join(map(str, i))}
+    (verdict,) = diagnose([curve], *SHEET).json
+    assert faults(verdict) == ["unexplained_loss"] and "too few points" in verdict["reason"]
+    assert verdict["power_loss_pct"] == pytest.approx(100 - verdict["performance_pct"], abs=0.5)
+
+
+@pytest.mark.parametrize("alive", [1, 3, 7])
+def test_a_string_that_is_mostly_dead_has_a_finding(diagnose, alive):
+    (verdict,) = diagnose([string(alive)], *SHEET, "--modules", 20).json
+    assert "missing_substring" in faults(verdict)
+    assert verdict["power_loss_pct"] == pytest.approx(100 - 5 * alive, abs=2)

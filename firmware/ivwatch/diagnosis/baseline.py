@@ -49,7 +49,7 @@ _STORED = (
 class Baseline:
     """Voltages are per-unit of `volts` and currents of `amps`: the middle of commissioning."""
 
-    knows_knee = True  # a data sheet's four figures do not say how round it is
+    learned = True  # else it comes from a data sheet
 
     def __init__(self, volts: float, amps: float, resistance: float, diode: float) -> None:
         self.volts = volts

@@ -83,14 +83,15 @@ def judge(
 def _why_no_comparison(verdict: Verdict, baseline: "Baseline | None", whole: bool) -> "str | None":
     measured = verdict.parameters
     assert measured
-    if not (measured.isc and measured.voc and measured.pmp) or not (
-        verdict.shape or (verdict.stepped and whole)
-    ):
+    if not (measured.isc and measured.voc and measured.pmp and (verdict.shape or whole)):
         return "truncated sweep: series resistance and PID need the flat part, the knee and Voc"
     if baseline is None:
         return "not commissioned: series resistance and PID need a baseline of sound sweeps"
     if measured.isc > OUTSHONE * baseline.brightest_amps:
         return "the current is over twice any in commissioning: the baseline does not apply"
-    if abs(measured.voc / baseline.volts - 1) > _MOST_VOC_CHANGE:
+    change = measured.voc / baseline.volts - 1
+    if not baseline.learned:  # most of a stated string may really be dead
+        return "Voc is far above the data sheet's" if change > _MOST_VOC_CHANGE else None
+    if abs(change) > _MOST_VOC_CHANGE:
         return "Voc is far from any in commissioning: is this the same array?"
     return None

@@ -53,7 +53,9 @@ def name_faults(verdict: "Verdict", whole: bool) -> None:
     loss, findings = verdict.loss, verdict.findings
     if verdict.stepped:
         verdict.reason = _HIDDEN.format("shading")
-    if loss:
+    if loss and not (verdict.stepped or verdict.shape):
+        verdict.reason = "too few points on the flat part to tell series resistance from PID"
+    elif loss:
         (_name_uneven if verdict.stepped else _name_smooth)(verdict, loss)
     if not (whole or findings[SHADING].present):
         del findings[SHADING]

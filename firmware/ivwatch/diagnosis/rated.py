@@ -59,7 +59,7 @@ def rated_baseline(
     at_knee = 1 - KNEE_VOLTS * leak
     baseline = Baseline(voc, at_knee * isc, resistance * at_knee, diode)
     baseline.irradiance, baseline.temperature, baseline.sweeps = irradiance, temperature, 1
-    baseline.knows_knee = False
+    baseline.learned = False
     baseline.one_sun_amps = baseline.brightest_amps = isc * 1000 / irradiance
     shortfall = MPP_SHARE - imp * vmp / (isc * voc)
     offsets = {

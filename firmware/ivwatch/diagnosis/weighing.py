@@ -44,6 +44,8 @@ def weigh(
         indicators.add_shape(found, baseline, shape, shape_loss)
         naming.look_for_uneven_light(verdict)
     smooth = not verdict.stepped
+    if smooth and not shape:  # the loss is still known, though not its cause
+        return
     if smooth and not voltage.sigma and rules.MISSING_SUBSTRING.holds(found):
         # Nothing vouches for Voc, but the narrowed curve itself says how much of it is gone.
         voltage = Deficit(found["drop_shrink"])
@@ -73,5 +75,5 @@ def weigh(
     if warmth:
         indicators.add_voc(found, warmth, smooth)
     indicators.add_loss(found, loss)
-    if not baseline.knows_knee:
+    if not baseline.learned:  # four figures do not say how round the knee was
         found.pop("knee_per_weakest", None)
