@@ -208,3 +208,10 @@ def test_a_string_that_is_mostly_dead_has_a_finding(diagnose, alive):
     (verdict,) = diagnose([string(alive)], *SHEET, "--modules", 20).json
     assert "missing_substring" in faults(verdict)
     assert verdict["power_loss_pct"] == pytest.approx(100 - 5 * alive, abs=2)
+
+
+def test_a_tracer_s_own_prediction_stands_in_for_an_unknown_module(ivwatch, data):
+    outcome = ivwatch("diagnose", data.parent / "cases/curves/solmetric.csv", "--json")
+    (verdict,) = outcome.json
+    assert verdict["performance_pct"] == pytest.approx(100 * 5674 / (590 * 10.3), abs=0.3)
+    assert verdict["expected"]["voc"] == 710 and "tracer's own prediction" in outcome.err

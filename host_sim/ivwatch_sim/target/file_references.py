@@ -61,15 +61,17 @@ class FileReferences:
         if reference is None:
             return finish(judge(curve, None)).as_dict()
         if "rated" in reference:
+            baseline = rated.rated_baseline(*reference["rated"])
             if reference["temperature"] is not None:
                 curve.temperature = reference["temperature"]
-            return finish(judge(curve, rated.rated_baseline(*reference["rated"]))).as_dict()
-        baseline = self._scaled(*reference["peers"])
-        for name, ignored in zip(("light", "voc"), reference["ignore"]):
-            if ignored:
-                baseline.trends.pop(name, None)
+        else:
+            baseline = self._scaled(*reference["peers"])
+            for name, ignored in zip(("light", "voc"), reference["ignore"]):
+                if ignored:
+                    baseline.trends.pop(name, None)
         verdict = finish(judge(curve, baseline))
-        if verdict.enabled and not verdict.fault_loss:  # its peers may all be as bad
+        if baseline.learned and verdict.enabled and not verdict.fault_loss:
+            # Its peers may all be as bad.
             look_at_physics(verdict, screening.plausible_sensors(curve)[1])
         result = verdict.as_dict()
         if verdict.loss:

@@ -9,6 +9,7 @@ import numpy as np
 from pvlib import pvsystem
 
 from ivwatch_tools.diagnose import Diagnoser, Judged, batches, sensors_of
+from ivwatch_tools.first_visit.by_prediction import judge_by_prediction
 from ivwatch_tools.first_visit.setting import Allowances, Setting, work_out
 from ivwatch_tools.first_visit.sheet import Floats, Sheet
 from ivwatch_tools.readers import Record
@@ -28,10 +29,10 @@ def judge_by_sheet(
     sheet_of: Callable[[Record], Sheet | None],
     known: Allowances,
 ) -> Iterator[Judged]:
-    """A record for which there is no sheet is judged as it would be without this."""
+    """A record for which there is no sheet is judged by its tracer's prediction, if it has one."""
     for sheet, alike in groupby(records, sheet_of):
         if sheet is None:
-            yield from diagnoser.examine(alike)
+            yield from judge_by_prediction(diagnoser, alike)
             continue
         for batch in batches(alike, _BATCH_POINTS):
             yield from _judge_batch(diagnoser, batch, sheet, known)

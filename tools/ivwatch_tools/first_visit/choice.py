@@ -35,7 +35,8 @@ class SheetChoice:
                 return from_figures(record.data_sheet, self._slope, record.module or "")
             return find_module(record.module) if record.module else None
         except InputError as error:
-            self._warn(f"{record.file} is judged without a data sheet: {error}")
+            how = "by the tracer's own prediction" if record.predicted else "without a data sheet"
+            self._warn(f"{record.file} is judged {how}: {error}")
             return None
 
 

@@ -45,6 +45,9 @@ class Annotator:
             for name in COUNTS:
                 if name in stated.facts.texts:
                     self.count(name, stated.facts.texts[name])
+        isc, voc, imp, vmp = (stated.predicted.get(k, 0.0) for k in ("Isc", "Voc", "Imp", "Vmp"))
+        if 0.5 * isc < imp < isc and 0.5 * voc < vmp < voc:
+            record.predicted = isc, voc, imp, vmp
         if record.problem:
             return
         record.v, record.i = tidied(record.v, record.i)

@@ -33,6 +33,7 @@ class Preamble:
     results: list[Result] = field(default_factory=list)
     area_cm2: float | None = None
     facts: Facts = field(default_factory=Facts)
+    predicted: dict[str, float] = field(default_factory=dict)  # for this sweep's conditions
 
     @classmethod
     def read(cls, rows: list[list[str]], sheet: Sheet, decimal: str) -> "Preamble":
@@ -43,6 +44,7 @@ class Preamble:
         readings: list[Reading] = []
         results: list[Result] = []
         rated: dict[str, float] = {}
+        predicted: dict[str, float] = {}
         area = None
         for statement in found:
             label, value = statement.label_and_unit, statement.value(decimal)
@@ -61,11 +63,13 @@ class Preamble:
                 results += result_of(figure, statement.text, value)
                 if figure.rated:
                     rated.setdefault(figure.name, value * figure.gain)
+                elif "predict" in (about := statement.context.lower()) and "stc" not in about:
+                    predicted.setdefault(figure.name, value * figure.gain)
             else:
                 name, unit = split_unit(headings.plain(label), SQUARE_CM)
                 if value > 0 and _AREA.fullmatch(re.sub(r"[\W_]", "", name)):
                     area = value * (unit[0] if unit else 1.0)
-        return cls(found, decimal, readings, results, area, Facts.stated(found, rated))
+        return cls(found, decimal, readings, results, area, Facts.stated(found, rated), predicted)
 
     @cached_property
     def unreadable(self) -> list[Statement]:
