@@ -75,7 +75,7 @@ def test_models_stay_where_they_are(still_holds):
     still_holds("register-chains", found)
 
 
-@pytest.mark.parametrize("model", [64_900, 64_901, 64_902, 64_903])
+@pytest.mark.parametrize("model", [64_900, 64_901, 64_902, 64_903, 64_904])
 def test_points_keep_their_offsets_types_scales_and_symbols(model, still_holds):
     published = json.loads((DOCS / f"model_{model}.json").read_text())
     still_holds(f"registers-{model}", layout(published["group"]))

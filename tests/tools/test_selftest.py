@@ -11,7 +11,7 @@ from support.prompt import PromptBoard
 # The budget is 240 KiB on the emulated Cortex-M3, and this runtime reads 4 KiB more than that one.
 LOADED_BUDGET_KIB, EACH_INPUT_KIB = 240 + 4, 26
 SIBLINGS_KIB = 4  # the code that compares inputs, which the second one loads
-CONSOLE_KIB = 14
+CONSOLE_KIB = 15
 
 
 def test_it_passes_on_each_runtime(ivwatch, runtime):

@@ -1,9 +1,9 @@
 """Everything that a port can change, and the policy for each. The hard limits are not here."""
 
 from ivwatch.clock import EARLIEST_S
-from ivwatch.comms.table import SETTING_POINTS
+from ivwatch.comms.table import INPUT_SETTINGS, SETTING_POINTS
 from ivwatch.const import const
-from ivwatch.store.settings import check
+from ivwatch.store.settings import COUNTS, check
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,6 +26,11 @@ _REMOTE = ("clock", "power_limit_w")
 _LATEST_CLOCK = const(3_155_760_000)  # 2100
 
 
+def setting_names(inputs: int) -> "tuple[str, ...]":
+    own = [name + str(index + 1) for index in range(inputs) for name in INPUT_SETTINGS]
+    return SETTINGS + ("datasheet",) + tuple(own)
+
+
 class Refused(Exception):
     def __init__(self, code: int, why: str) -> None:
         super().__init__(why)
@@ -46,7 +51,7 @@ class Commands:
         self._sweeps, self._configuration, self._clock = sweeps, configuration, clock
         self._logger, self._access, self._counters = logger, access, counters
         self._next_sweep_s = 0
-        self.settings = SETTINGS + tuple(f"input_name{each.index + 1}" for each in sweeps.inputs)
+        self.settings = setting_names(len(sweeps.inputs))
 
     def run(self, changes: "Sequence[tuple[str, Any]]", port: str) -> None:
         """Check every change, and only then make them. Raises Refused."""
@@ -118,6 +123,11 @@ class Commands:
             return
         else:
             self._configuration.change(name, value)
+            if name == "datasheet":
+                for each in self._sweeps.inputs:
+                    each.sheet_changed()
+            elif name in COUNTS and self._configuration.get("datasheet"):
+                self._sweeps.inputs[int(name[-1]) - 1].sheet_changed()
         self._logger.log("changed", f"{port}: {name} = {value}")
 
     def _set_clock(self, second: int, port: str) -> None:

@@ -2,6 +2,7 @@
 
 from ivwatch.comms.commands import Refused
 from ivwatch.comms.table import FAULT_POINTS
+from ivwatch.diagnosis.advice import describe_counts
 from ivwatch.diagnosis.loss import PARTS
 from ivwatch.diagnosis.messages import cannot_judge, messages
 
@@ -75,6 +76,9 @@ class ConsoleCommands:
                     yield "    Also seen as: " + ", ".join(message["evidence"]) + "."
             for sentence in cannot_judge(each.blind_spots()):
                 yield "  " + sentence
+            array = self._readings.values("array", index)
+            if array.get("UsedModules") and array["UsedStrings"]:
+                yield "  " + describe_counts(array)
 
     def _loss(self, _: str) -> "Iterator[str]":
         for each in self._inputs:
@@ -139,18 +143,23 @@ class ConsoleCommands:
             yield "error: the settings are " + ", ".join(known)
             return
         for each in (name,) if name else known:
-            value = self._readings.setting(each)
-            yield f"{each} = {'none' if value is None else value}"
+            yield f"{each} = {value_text(self._readings.setting(each))}"
 
 
 def _parts(parts: "Sequence[float]") -> str:
     return ", ".join([f"{name} {100 * share:.1f}" for name, share in zip(PARTS, parts)])
 
 
+def value_text(value: "Any") -> str:
+    if isinstance(value, list):
+        return ",".join([f"{figure:g}" for figure in value])
+    return "none" if value is None else str(value)
+
+
 def parse_value(name: str, text: str) -> "Any":
     if "name" in name:
         return text
     try:
-        return int(text)
+        return [float(figure) for figure in text.split(",")] if name == "datasheet" else int(text)
     except ValueError:
         return None if text == "none" else text

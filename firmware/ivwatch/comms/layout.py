@@ -2,7 +2,7 @@
 
 import struct
 
-from ivwatch.comms.table import MODELS, SYMBOLS
+from ivwatch.comms.table import DARK_ID, MODELS, SYMBOLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,6 +46,14 @@ class Block:
         self.end = start + self.size * repeats
 
 
+def model_of(model_id: int) -> "Group":
+    if model_id == DARK_ID:
+        from ivwatch.comms.dark_table import DARK_MODEL
+
+        return DARK_MODEL
+    return MODELS[model_id]
+
+
 def lay_out(model_id: int, start: int, inputs: int) -> "list[Block]":
     """The blocks of a model whose body starts at `start`, after its ID and length."""
     blocks: list[Block] = []
@@ -58,7 +66,7 @@ def lay_out(model_id: int, start: int, inputs: int) -> "list[Block]":
             for inner in group[3]:
                 place(inner, index)
 
-    place(MODELS[model_id], 0)
+    place(model_of(model_id), 0)
     return blocks
 
 

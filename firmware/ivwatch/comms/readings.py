@@ -2,19 +2,21 @@
 
 from ivwatch.comms.table import (
     ALARMS,
+    ARRAY_ID,
     DARK_ID,
     EVENT_KINDS,
     FAULT_POINTS,
     LOSS_ID,
     PART_POINTS,
     SETTING_POINTS,
+    SHEET_POINTS,
     STAGE_ID,
     STAGE_POINTS,
     VENDOR_ID,
 )
 from ivwatch.const import const
 from ivwatch.control.controller import FAULT, SLEEP, SWEEP, TRACK
-from ivwatch.diagnosis.alarms import FIXED_STEP, POWER_LOSS, SHADOW
+from ivwatch.diagnosis.alarms import FAULTY_START, FIXED_STEP, POWER_LOSS, SHADOW
 from ivwatch.diagnosis.verdict import FAULTS, UNDEFINED
 from ivwatch.hardware import read_sensor
 from ivwatch.version import VERSION
@@ -69,7 +71,7 @@ class Readings:
             self.model_ids.append(303)
         self.model_ids += [502, VENDOR_ID] if board.nameplate.module_converter else [VENDOR_ID]
         self.model_ids += [DARK_ID] if any(each.dark for each in inputs) else []
-        self.model_ids += [LOSS_ID, STAGE_ID]
+        self.model_ids += [LOSS_ID, STAGE_ID, ARRAY_ID]
         limits = [each.control.limits for each in inputs]
         amps = _scale_for(max(each.max_isc for each in limits))
         volts = _scale_for(max(each.max_volts for each in limits))
@@ -265,6 +267,19 @@ class Readings:
         envelope, (volts, amps) = control.envelope, control.operating_point
         unheld = envelope.is_at_bus(volts) and envelope.load(volts, amps) > _BEYOND_LIMIT
         return dict(values, Bypass=int(control.bypass.active), Unheld=int(unheld))
+
+    def _ivwatch_array(self, *_: int) -> "Values":
+        return dict(zip(SHEET_POINTS, self.setting("datasheet") or ()), N=len(self.inputs))
+
+    def _array(self, index: int, _: int) -> "Values":
+        monitor, number = self.inputs[index].monitor, str(index + 1)
+        values = monitor.sheet.values() if monitor.sheet else {}
+        values["Modules"] = self.setting("modules" + number)
+        values["Strings"] = self.setting("strings" + number)
+        size = monitor.alarms.active.get(FAULTY_START)
+        if size:
+            values.update(Seen=monitor.alarms.causes[FAULTY_START], SeenPct=size["sweeps_pct"])
+        return values
 
     def _live(self, index: int) -> "Values":
         control = self.inputs[index].control

@@ -4,7 +4,7 @@ import struct
 
 from ivwatch.comms.commands import BAD_VALUE, NO_SUCH_REGISTER, Refused
 from ivwatch.comms.layout import decode, encode, lay_out, size_of
-from ivwatch.comms.table import BASE, WRITABLE
+from ivwatch.comms.table import BASE, INPUT_SETTINGS, WRITABLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class RegisterMap:
                 size = size_of(point[1])
                 if at == address and point[0] in WRITABLE and len(data) >= 2 * size:
                     name = WRITABLE[point[0]]
-                    if name == "input_name":
+                    if name in INPUT_SETTINGS:
                         name += str(block.owner + 1)
                     try:
                         changes.append((name, decode(point, data[: 2 * size], {})))
@@ -85,4 +85,7 @@ class RegisterMap:
                 at += size
         if data:
             raise Refused(NO_SUCH_REGISTER, "not a whole writable point")
+        if changes[0][0] == "datasheet":  # its points have no writable neighbour
+            figures = [value or 0 for _, value in changes]
+            changes = [("datasheet", None if figures == [0, 0, 0, 0] else figures)]
         self._commands.run(changes, "broadcast" if broadcast else "modbus")

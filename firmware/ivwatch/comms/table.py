@@ -1,5 +1,5 @@
 """The register map. The firmware, the host tools, the models' JSON and docs/registers.md all come
-from this table. Registers that have been released never move: new ones take the place of a pad.
+from this table and `dark_table.py`. Released registers never move: new ones take a pad's place.
 
 A point is (name, type, scale); a scale is a power of ten or a scale factor's name.
 A group is (name, count, points, groups); a count of "N" is the number of inputs. What
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 BASE = 40_000
 # Provisional: SunSpec has not assigned them.
-VENDOR_ID, DARK_ID, LOSS_ID, STAGE_ID = 64_900, 64_901, 64_902, 64_903
-EVENTS, POINTS, EXPECTED_POINTS, DAYS, DARK_POINTS = 32, 128, 16, 60, 80
+VENDOR_ID, DARK_ID, LOSS_ID, STAGE_ID, ARRAY_ID = 64_900, 64_901, 64_902, 64_903, 64_904
+EVENTS, POINTS, EXPECTED_POINTS, DAYS = 32, 128, 16, 60
 ALARM_BITS, LOSS_ROWS = 24, 32
 
 # A symbol's value, or its bit, is its place. Add only at the end.
@@ -38,9 +38,10 @@ ALARMS = (
     "damage",
     "degradation",
     "unexplained_loss",
+    "faulty_start",
 )
 BASES = ("shape", "sensor", "siblings")
-BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage", "bus")
+BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage", "bus", "sheet", "misfit")
 MODES = ("undefined", "none", "optical", "circuit", "cracks", "pid")
 EVENT_KINDS = (
     "other",
@@ -82,6 +83,8 @@ SYMBOLS: "dict[str, tuple[str, ...]]" = {
     "BasisV": BASES,
     "Blind": BLIND_SPOTS,
     "Ammeter": ("array", "inductor"),
+    "Guessed": ("modules", "strings"),
+    "Seen": ("suspect", "weak_cells") + ALARMS,
 }
 for _stem in FAULT_POINTS.values():
     SYMBOLS[_stem] = VERDICTS
@@ -111,6 +114,8 @@ STAGE_POINTS = (
     ("Cap", "capacitance_uf"),
     ("Ammeter", "ammeter"),
 )
+SHEET_POINTS = ("StcIsc", "StcVoc", "StcImp", "StcVmp")  # together, the setting `datasheet`
+INPUT_SETTINGS = ("input_name", "modules", "strings")  # each name ends in its input's number
 WRITABLE = dict(
     SETTING_POINTS,
     Sweep="sweep",
@@ -118,6 +123,12 @@ WRITABLE = dict(
     Relearn="relearn",
     Clock="clock",
     InName="input_name",
+    Modules="modules",
+    Strings="strings",
+    StcIsc="datasheet",
+    StcVoc="datasheet",
+    StcImp="datasheet",
+    StcVmp="datasheet",
 )
 
 
@@ -256,38 +267,6 @@ _DAY: "tuple[Point, ...]" = (
     ("Wh", "uint32", 0),
     ("LostWh", "uint32", 0),
 )
-_NIGHT: "tuple[Point, ...]" = (
-    ("Mode", "enum16", 0),
-    ("Tms", "uint32", 0),
-    ("DarkCells", "uint16", 0),
-    ("DarkT", "int16", -1),
-    ("Pmax", "uint16", -1),
-    ("Isc", "uint16", -3),
-    ("FF", "uint16", -4),
-    ("SupW", "uint16", -1),
-    ("FFDark", "uint16", -4),
-    ("VdMax", "uint16", -2),
-    ("RsLd", "int16", -3),
-    ("LogJA", "int16", -3),
-    ("LogJB", "int16", -3),
-    ("DPmax", "int16", -2),
-    ("DIsc", "int16", -2),
-    ("DFF", "int16", -2),
-    ("DSupW", "int16", -2),
-    ("DFFDark", "int16", -2),
-    ("DVdMax", "int16", -2),
-    ("DRsLd", "int16", -1),
-    ("DLogJA", "int16", -3),
-    ("DLogJB", "int16", -3),
-    ("Note", "string32", 0),
-    ("DarkSpare", "pad8", 0),
-)
-_DARK_POINT: "tuple[Point, ...]" = (
-    ("V", "uint32", -4),
-    ("A", "uint32", -6),
-    ("V0", "uint32", -4),
-    ("A0", "uint32", -6),
-)
 _PARTS: "tuple[Point, ...]" = (
     ("LossA", "int16", -2),
     ("LossV", "int16", -2),
@@ -329,6 +308,23 @@ _STAGE: "tuple[Point, ...]" = (
     ("Unheld", "uint16", 0),
     ("StageSpare", "pad4", 0),
 )
+_SHEET: "tuple[Point, ...]" = _DEVICE[:1] + (
+    ("StcIsc", "uint16", -3),
+    ("StcVoc", "uint16", -2),
+    ("StcImp", "uint16", -3),
+    ("StcVmp", "uint16", -2),
+    ("Spare", "pad4", 0),
+)
+_ARRAY: "tuple[Point, ...]" = (
+    ("Modules", "uint16", 0),
+    ("Strings", "uint16", 0),
+    ("UsedModules", "uint16", 0),
+    ("UsedStrings", "uint16", 0),
+    ("Guessed", "bitfield32", 0),
+    ("Seen", "enum16", 0),
+    ("SeenPct", "uint16", 0),
+    ("InSpare", "pad4", 0),
+)
 
 MODELS: "dict[int, Group]" = {
     1: ("common", 1, _COMMON, ()),
@@ -356,12 +352,6 @@ MODELS: "dict[int, Group]" = {
             ),
         ),
     ),
-    DARK_ID: (
-        "ivwatch_dark",
-        1,
-        _DEVICE[:1],
-        (("night", "N", _NIGHT, (("dark", DARK_POINTS, _DARK_POINT, ()),)),),
-    ),
     LOSS_ID: (
         "ivwatch_loss",
         1,
@@ -376,4 +366,5 @@ MODELS: "dict[int, Group]" = {
         ),
     ),
     STAGE_ID: ("ivwatch_stage", 1, _DEVICE[:1], (("stage", "N", _STAGE, ()),)),
+    ARRAY_ID: ("ivwatch_array", 1, _SHEET, (("array", "N", _ARRAY, ()),)),
 }

@@ -94,6 +94,11 @@ ADVICE = {
         "Lagging input",
         "Compare this input's modules with the others: look for dirt, a blown fuse or new shade.",
     ),
+    "faulty_start": (
+        "The array looked faulty from the start",
+        "If you find nothing, check the data sheet and the counts. Then commission again, or the "
+        "board takes this for normal.",
+    ),
 }
 
 _SIZES = (
@@ -112,7 +117,10 @@ def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -
     title, action = ADVICE["weak_cells" if faint and fault in ("shading", "fixed_step") else fault]
     said = "one_sun_loss_pct" if "power_loss_pct" in size else None  # one loss is enough
     parts = [text.format(size[key]) for key, text in _SIZES if key in size and key != said]
-    if cause in ADVICE:
+    if cause in ADVICE and "sweeps_pct" in size:
+        parts.insert(0, f"{in_a_sentence(cause)} in {size['sweeps_pct']:.0f} % of bright sweeps")
+        action = ADVICE[cause][1] + " " + action
+    elif cause in ADVICE:
         parts.insert(len(parts) - ("lost_kwh" in size), "from " + in_a_sentence(cause))
         action = ADVICE[cause][1]
     elif cause:
@@ -124,6 +132,16 @@ def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -
         "size": size,
         "action": action,
     }
+
+
+def describe_counts(array: "dict[str, Any]") -> str:
+    """What the data sheet was multiplied by, from the registers of the group `array`."""
+    told = []
+    for name, wired in (("Modules", "series"), ("Strings", "parallel")):
+        source = "guessed without a sensor" if name.lower() in array["Guessed"] else "inferred"
+        count = array["Used" + name]
+        told.append(f"{name} in {wired}: {count}, {'as set' if array[name] else source}.")
+    return " ".join(told)
 
 
 def in_a_sentence(fault: str) -> str:

@@ -22,6 +22,7 @@ LAGGING = "lagging"
 POWER_LOSS = "power_loss"
 SENSOR_FAULT = "sensor_fault"
 DAMAGE = "damage"
+FAULTY_START = "faulty_start"
 
 # How many more sweeps must be for an alarm than against it to raise it, or the reverse to clear it.
 SWEEPS_TO_LATCH = {
@@ -39,6 +40,7 @@ SWEEPS_TO_LATCH = {
     POWER_LOSS: 1,  # the power model latches these two itself
     SENSOR_FAULT: 1,
     DAMAGE: 2,  # nights
+    FAULTY_START: 1,  # commissioning counts its own sweeps
 }
 
 
@@ -80,6 +82,10 @@ class Alarms:
         if name in self.active:
             del self.active[name]
             self._notify("cleared", name)
+
+    def any_news(self) -> bool:
+        """Whether one stands for something that has happened since the start."""
+        return len(self.active) > (FAULTY_START in self.active)
 
     def as_list(self) -> "list[dict[str, Any]]":
         from ivwatch.diagnosis.advice import describe

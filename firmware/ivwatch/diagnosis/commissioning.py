@@ -9,6 +9,7 @@ from ivwatch.numeric import kernels
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from ivwatch.curve.shape import Shape
 
@@ -16,7 +17,7 @@ CAPACITY = 96
 FEWEST_SWEEPS = 1
 # With no sensor, the brightest sweeps are taken for clear noon on a tilted plane.
 CLEAR_NOON_SUNS = 1.1
-_DIMMEST = const(0.45)  # of the bright sweeps' current: about 500 W/m2
+DIMMEST = 0.45  # of the bright sweeps' current: about 500 W/m2
 _LEAST_LIGHT_RANGE = const(1.2)  # brightest over dimmest
 SIGNS = ("hollow", "corner", "valley")
 _FIELDS = ("amps", "best_amps", "voc", "irradiance", "temperature") + SIGNS + tuple(sorted(CONTENT))
@@ -25,7 +26,7 @@ _FIELDS = ("amps", "best_amps", "voc", "irradiance", "temperature") + SIGNS + tu
 class Commissioning:
     """Keeps an even sample of the bright, sound sweeps offered to it."""
 
-    STATE = ("kept", "accepted", "_draw", "_table", "cut_short")
+    STATE = ("kept", "accepted", "_draw", "_table", "cut_short", "bright", "faulty")
 
     def __init__(self) -> None:
         self._table = array("f", bytes(4 * CAPACITY * len(_FIELDS)))  # column after column
@@ -33,15 +34,18 @@ class Commissioning:
         self.accepted = 0
         self.cut_short = 0  # sweeps that a limit stopped
         self._draw = 1
+        self.bright = 0  # sweeps, with those that had too deep a step to be taken
+        self.faulty: dict[str, list[Any]] = {}  # sign: its sweeps, their loss, a bit for each hour
 
     def offer(
         self, shape: "Shape", irradiance: "float | None", temperature: "float | None"
     ) -> bool:
         """Take a sweep that showed no step and no change of light. False if it is too dim."""
         self._forget_dim(shape.amps)
-        if self.kept and shape.amps < _DIMMEST * self.bright_amps():
+        if self.kept and shape.amps < DIMMEST * self.bright_amps():
             return False
         self.accepted += 1
+        self.bright += 1
         row = self.kept
         if row == CAPACITY:
             # Reservoir sampling, with a fixed sequence so that every runtime keeps the same sweeps.
@@ -82,7 +86,7 @@ class Commissioning:
         amps = self.column("amps")
         # It takes three bright sweeps, so that one wild reading cannot empty the sample.
         third = kernels.ranked(kernels.vector(self.column("amps")), max(self.kept - 2, 0))
-        floor = _DIMMEST / 1.2 * min(new_amps, third)
+        floor = DIMMEST / 1.2 * min(new_amps, third)
         for row in range(self.kept - 1, -1, -1):
             if amps[row] < floor:
                 self.kept -= 1

@@ -22,7 +22,9 @@ _EXPLAINS = {
     "pid": ("pid",),
 }
 # Their loss is that of one moment, or of all of a day's light.
-_NOT_AT_ONE_SUN = ("shading", "shadow", "power_loss", "lagging", "damage")
+_NOT_AT_ONE_SUN = ("shading", "shadow", "power_loss", "lagging", "damage", "faulty_start")
+# These explain no other alarm and no lost energy, so they come last.
+_APART = ("sensor_fault", "faulty_start")
 _AS_EVIDENCE = {"shading": "cells that lack current"}
 _CANNOT_JUDGE = {
     "limit": "A limit holds the power down, so only series resistance can be judged.",
@@ -31,6 +33,9 @@ _CANNOT_JUDGE = {
     "current": "Without a sound irradiance sensor or a like input, uniform dirt is not seen.",
     "bus": "Voc is too far above the bus to be seen, so only shading can be judged.",
     "voltage": "Without a sound temperature sensor or a like input, degradation is not seen.",
+    "sheet": "Until the array has been learned, verdicts rest on the data sheet, which shows "
+    "only large faults.",
+    "misfit": "The sweeps do not fit the data sheet: check its figures and the counts.",
 }
 
 
@@ -43,7 +48,7 @@ def messages(alarms: "Sequence[Alarm]", lost_kwh: float) -> "list[Alarm]":
         for other in _EXPLAINS.get(kind, ()) if name in evidence else ():
             if other != name and other in evidence:
                 evidence[name] += [other] + evidence.pop(other)
-    causes = [name for name in evidence if name not in _SYMPTOMS and name != "sensor_fault"]
+    causes = [name for name in evidence if name not in _SYMPTOMS + _APART]
     causes.sort(key=lambda name: (-by_name[name]["size"].get("power_loss_pct", 0), name))
     symptoms = [name for name in _SYMPTOMS if name in by_name]
     causes = causes or symptoms[:1]
@@ -53,7 +58,7 @@ def messages(alarms: "Sequence[Alarm]", lost_kwh: float) -> "list[Alarm]":
         _message(by_name[name], evidence[name], lost_kwh if name == causes[0] else 0.0)
         for name in causes
     ]
-    return told + [_message(by_name[name], [], 0.0) for name in by_name if name == "sensor_fault"]
+    return told + [_message(by_name[name], [], 0.0) for name in _APART if name in by_name]
 
 
 def cannot_judge(reasons: "Sequence[str]") -> "list[str]":

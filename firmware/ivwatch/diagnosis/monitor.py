@@ -2,6 +2,7 @@
 
 from ivwatch.const import const
 from ivwatch.diagnosis.alarms import (
+    FAULTY_START,
     FIXED_STEP,
     POWER_LOSS,
     SENSOR_FAULT,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from ivwatch.curve.steep import SteepPart
     from ivwatch.diagnosis.baseline import Baseline
     from ivwatch.diagnosis.references import Deficit
+    from ivwatch.diagnosis.sheet_reference import SheetReference
     from ivwatch.diagnosis.verdict import Verdict
 
 _SWEEPS_TO_OUTGROW = const(6)
@@ -58,6 +60,7 @@ class Monitor:
         self.alarms = Alarms(notify)
         self.baseline: Baseline | None = None
         self.commissioning: Commissioning | None = Commissioning()
+        self.sheet: SheetReference | None = None  # stands in for the baseline until then
         self.has_worked = False
         self._steps = Recurrence(most_wander=0.06)
         self._dirt = Recurrence(most_wander=0.03)
@@ -80,17 +83,20 @@ class Monitor:
     ) -> "Generator[None, None, Verdict]":
         """Judge a curve and let it vote on the alarms."""
         self.has_worked = True
+        sensors_work = SENSOR_FAULT not in self.alarms.active
         if curve.limited:
             verdict = yield from judge_limited(curve, self.baseline, self.steep)
+        elif self.sheet:
+            verdict = yield from self.sheet.judge(curve, siblings, sensors_work)
         else:
-            sensors_work = SENSOR_FAULT not in self.alarms.active
             verdict = yield from judge(curve, self.baseline, siblings, sensors_work)
         if curve.limited or verdict.enabled:
             self.limited = curve.limited
         if verdict.enabled:
             yield
             self._voting.vote(verdict, curve.second_of_day, self.early)
-        if verdict.loss and curve.second_of_day is not None:
+        # Pooling cannot average a data sheet's offset away, and would take it for a small fault.
+        if self.baseline and verdict.loss and curve.second_of_day is not None:
             confirmed = yield from self.early.hear(verdict, curve.second_of_day, curve.day)
             for fault, size in confirmed.items():
                 if self._voting.is_news(fault):
@@ -104,8 +110,15 @@ class Monitor:
         """
         if verdict.steep:
             self._learn_steep(verdict, verdict.steep)
-        elif verdict.shape and self.commissioning:  # which takes weak cells, but no deep step
-            return self.commissioning.offer(verdict.shape, *plausible_sensors(curve))
+        elif learning := self.commissioning:  # which takes weak cells, but no deep step
+            shape = verdict.shape
+            taken = bool(shape and learning.offer(shape, *plausible_sensors(curve)))
+            found = [verdict.suspect] + list(verdict.findings.values())
+            if verdict.enabled and (not shape or any(each and each.present for each in found)):
+                from ivwatch.diagnosis.first_look import note
+
+                note(learning, verdict, taken, curve.second_of_day or 0)
+            return taken
         elif (
             verdict.shape and self.baseline and not (verdict.stepped or verdict.irradiance_measured)
         ):
@@ -116,6 +129,21 @@ class Monitor:
         """Of commissioning, in percent."""
         return min(100 * self.commissioning.counted() // sweeps, 99) if self.commissioning else 100
 
+    def commission(self, sweeps: int) -> "Generator[None, None, None]":
+        """Finish if enough has been learned, and warn of an array that was faulty throughout."""
+        learning = self.commissioning
+        if not learning:
+            return
+        if learning.ready(sweeps):
+            yield from self.finish_commissioning()
+        finished = not self.commissioning
+        # With a deep step it never finishes, so the warning does not wait for that.
+        due = finished or (learning is self.commissioning and learning.bright >= sweeps)
+        if due and (learning.faulty or FAULTY_START in self.alarms.active):
+            from ivwatch.diagnosis.first_look import conclude
+
+            conclude(learning, self.alarms, finished)
+
     def finish_commissioning(self) -> "Generator[None, None, None]":
         """Fit the baseline to the sweeps learned so far, if there are any."""
         if self.commissioning and self.commissioning.kept >= FEWEST_SWEEPS:
@@ -124,16 +152,16 @@ class Monitor:
             baseline = yield from fit_baseline(learning)
             if learning is not self.commissioning:  # told to start again meanwhile
                 return
-            self.baseline, self.commissioning = baseline, None
+            self.baseline, self.commissioning, self.sheet = baseline, None, None
             self._notify("commissioned", f"{self.baseline.sweeps} sweeps")
 
     def recommission(self, why: str) -> None:
-        self.baseline, self.commissioning = None, Commissioning()
+        self.baseline, self.commissioning, self.sheet = None, Commissioning(), None
         self._outshone = 0
         self._dirt.forget()
         self.early, self.steep = EarlyWarning(), SteepReference()
         for name in SWEEPS_TO_LATCH:
-            if name not in (SHADING, SHADOW, FIXED_STEP, POWER_LOSS, SENSOR_FAULT):
+            if name not in (SHADING, SHADOW, FIXED_STEP, POWER_LOSS, SENSOR_FAULT, FAULTY_START):
                 self.alarms.clear(name)
         self._notify("recommissioning", why)
 

@@ -87,7 +87,7 @@ class Siblings:
         sound = [
             (index, own)
             for index, (own, verdict) in enumerate(zip(ends, verdicts))
-            if own and verdict and _sound(verdict) and not self._monitors[index].alarms.active
+            if own and verdict and _sound(verdict) and not self._monitors[index].alarms.any_news()
         ]
         for place, (lower, first) in enumerate(sound):
             for higher, second in sound[place + 1 :]:
@@ -104,7 +104,7 @@ class Siblings:
             ratio = self._ends.get((min(index, other), max(index, other), which))
             if not (own and theirs and ratio) or ratio.rounds < _LEARNING_ROUNDS:
                 continue
-            if self._monitors[other].alarms.active or ratio.scatter() > _MOST_SCATTER_OF[which]:
+            if self._monitors[other].alarms.any_news() or ratio.scatter() > _MOST_SCATTER_OF[which]:
                 continue
             usual = ratio.mean if index < other else -ratio.mean
             share = 1 - own[which] / theirs[which] * math.exp(-usual)

@@ -36,7 +36,7 @@ class Input:
         logger: "EventLogger",
     ) -> None:
         self.index = index
-        self._clock, self._logger = clock, logger
+        self._settings, self._clock, self._logger = settings, clock, logger
         stage, number = board.stages[index], index + 1
         self.monitor = Monitor(self.log)
         self.history = EnergyHistory()
@@ -62,7 +62,9 @@ class Input:
 
     def hear(self, curve: "Curve", verdict: "Verdict") -> None:
         """Pass a judged sweep on to all that use it."""
-        self.latest.put(curve, verdict, self.monitor.baseline, self._clock.now_s())
+        sheet = self.monitor.sheet
+        reference = sheet.baseline if sheet else self.monitor.baseline
+        self.latest.put(curve, verdict, reference, self._clock.now_s())
         self.sampler.hear(curve, verdict)
         if self.dark:
             self.dark.hear(curve, verdict)
@@ -75,6 +77,13 @@ class Input:
         if self.dark:
             self.dark.relearn()
         self.latest.forget_verdict()
+
+    def sheet_changed(self) -> None:
+        """What commissioning has seen so far was judged by other figures."""
+        self.monitor.sheet, learning = None, self.monitor.commissioning
+        if learning and learning.bright:
+            self.monitor.recommission("data sheet")
+            self.latest.forget_verdict()
 
     def recent_lost_wh(self) -> int:
         """Since the last day that ended without an alarm."""
@@ -91,11 +100,13 @@ class Input:
             control.envelope.diode_amps > control.limits.some_amps
         ):
             return ["bus"] + ["learning"] * (not self.monitor.baseline)
-        if not self.monitor.baseline:
-            return ["learning"]
+        sheet = self.monitor.sheet
+        if sheet and sheet.misfit:
+            return ["misfit", "learning"]
+        spots = ["sheet" if self._settings.datasheet else "learning"] * (not self.monitor.baseline)
         loss = judged and judged.loss
         ends = (("current", loss.current), ("voltage", loss.voltage)) if loss else ()
-        return [name for name, deficit in ends if deficit.basis == SHAPE]
+        return spots + [name for name, deficit in ends if deficit.basis == SHAPE]
 
     def log(self, kind: str, detail: str) -> None:
         self._logger.log(kind, detail, self.index)

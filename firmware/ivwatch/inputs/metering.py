@@ -50,7 +50,7 @@ class Metering:
             if before < _UNSET_DAYS <= self._day:
                 each.history.shift(self._day - before)
             new_wh, self._counted_wh[each.index] = meter.wh - self._counted_wh[each.index], meter.wh
-            if before != self._day and not each.monitor.alarms.active:
+            if before != self._day and not each.monitor.alarms.any_news():
                 each.history.settled_wh = each.history.lost_wh
             each.history.add(self._day, new_wh)
             if new_wh:

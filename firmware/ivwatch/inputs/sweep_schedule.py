@@ -144,6 +144,13 @@ class SweepSchedule:
     ) -> "Generator[int | None, None, Verdict]":
         curve, monitor = each.control.curve, each.monitor
         try:
+            if self._settings.datasheet and monitor.commissioning and not monitor.sheet:
+                # Most boards have none, so its code loads on first use, a module in each slice.
+                __import__("ivwatch.diagnosis.rated")
+                yield None
+                from ivwatch.diagnosis.sheet_reference import reference_for
+
+                monitor.sheet = reference_for(self._settings, each.index)
             verdict = yield from self._collector.with_room(monitor.examine(curve, siblings))
             yield None
             monitor.learn(curve, verdict)
@@ -154,9 +161,7 @@ class SweepSchedule:
                 listener(each.index, curve, verdict)
         finally:
             each.control.curve_ready = False
-        learning = monitor.commissioning
-        if learning and learning.ready(self._settings.commissioning_sweeps):
-            yield from monitor.finish_commissioning()
+        yield from monitor.commission(self._settings.commissioning_sweeps)
         yield None
         return verdict
 

@@ -1,5 +1,7 @@
 """What a user may change, with its default and its range."""
 
+from ivwatch.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -21,10 +23,13 @@ RANGES = {
 }
 # name: the most bytes of UTF-8
 _TEXTS = {"name": 32, "input_name1": 16, "input_name2": 16, "input_name3": 16, "input_name4": 16}
+# Of each input: modules in series, and strings in parallel. They are inferred where 0.
+COUNTS = tuple([name + number for number in "1234" for name in ("modules", "strings")])
+_MOST_COUNT = const(100)
 
 
 class Settings:
-    STATE = ("tracker",) + tuple(sorted(RANGES)) + tuple(sorted(_TEXTS))
+    STATE = ("tracker", "datasheet") + tuple(sorted(RANGES)) + tuple(sorted(_TEXTS)) + COUNTS
 
     def __init__(self, values: "Mapping[str, object] | None" = None) -> None:
         self.tracker = "impp"
@@ -39,6 +44,9 @@ class Settings:
         self.utc_offset_min = 0
         self.power_limit_w: int | None = None
         self.name = self.input_name1 = self.input_name2 = self.input_name3 = self.input_name4 = ""
+        self.datasheet: list[float] | None = None  # one module's Isc, Voc, Imp and Vmp at STC
+        for name in COUNTS:
+            setattr(self, name, 0)
         self.update(values or {})
 
     def update(self, values: "Mapping[str, object]") -> None:
@@ -58,10 +66,15 @@ def check(name: str, value: object) -> None:
             raise ValueError(f"{name} is text of at most {_TEXTS[name]} bytes")
         if any(c < " " or "\x7e" < c < "\xa0" for c in value):
             raise ValueError(f"{name} may hold no control character")
-    elif name not in RANGES:
+    elif name == "datasheet":
+        if value is not None:
+            from ivwatch.store.data_sheet import check_figures
+
+            check_figures(value)
+    elif name not in RANGES and name not in COUNTS:
         raise ValueError(f"unknown setting '{name}'; there are {', '.join(Settings.STATE)}")
     elif not (value is None and name == "power_limit_w"):
-        lowest, highest = RANGES[name]
+        lowest, highest = RANGES.get(name, (0, _MOST_COUNT))
         off = value == 0 and name in ("sweep_interval_s", "cells")
         if type(value) is not int or not (off or lowest <= value <= highest):
             raise ValueError(f"{name} must be a whole number from {lowest} to {highest}")

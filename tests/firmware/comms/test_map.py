@@ -10,8 +10,7 @@ from sunspec2 import mdef
 
 from ivwatch.comms import table as registers
 from ivwatch.comms.layout import encode, size_of
-from ivwatch.comms.table import ALARMS, DARK_POINTS, DAYS, EVENTS, MODELS, MODES, POINTS
-from ivwatch.curve import buffer
+from ivwatch.comms.table import ALARMS, DAYS, EVENTS, MODELS, MODES, POINTS
 from ivwatch.curve.buffer import SWEEP_POINTS
 from ivwatch.diagnosis import loss, loss_history, references, verdict
 from ivwatch.diagnosis.alarms import SWEEPS_TO_LATCH
@@ -31,13 +30,13 @@ DOCS = Path(__file__).parents[3] / "docs"
 def test_the_generated_files_are_in_step_with_the_table():
     for name, text in generated_files().items():
         assert (DOCS / name).read_text() == text, "run 'make registers'"
-    assert [mdef.validate_model_def(vendor_model(k)) for k in range(64900, 64904)] == [""] * 4
+    assert [mdef.validate_model_def(vendor_model(k)) for k in range(64900, 64905)] == [""] * 5
 
 
 def test_the_table_is_in_step_with_the_firmware():
     assert set(ALARMS) == set(SWEEPS_TO_LATCH)
     assert (EVENTS, POINTS, DAYS) == (events.CAPACITY, SWEEP_POINTS, energy_history.DAYS)
-    assert DARK_POINTS == buffer.DARK_POINTS and set(MODES[2:]) == set(RULES)
+    assert set(MODES[2:]) == set(RULES)
 
 
 def test_the_loss_model_is_in_step_with_the_firmware():

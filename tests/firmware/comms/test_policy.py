@@ -3,7 +3,7 @@ import struct
 import pytest
 
 from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED, NO_SUCH_REGISTER
-from ivwatch.comms.table import WRITABLE
+from ivwatch.comms.table import SHEET_POINTS, WRITABLE
 from ivwatch_sim.design import UNLOCK_CODE
 from ivwatch_tools.device.bus import DeviceRefused
 from support.modbus import Wired, frame, write_request
@@ -23,6 +23,8 @@ GUARDED = {
     "Cells": 72,
     "Name": "Süd",
     "InName": "East",
+    "Modules": 8,
+    "Strings": 2,
 }
 
 
@@ -40,7 +42,7 @@ def address_of(wired, name):
 
 
 def test_only_a_sweep_request_and_the_code_are_open_by_default(wired):
-    assert set(WRITABLE) - set(GUARDED) == {"Sweep", "Unlock"}
+    assert set(WRITABLE) - set(GUARDED) - set(SHEET_POINTS) == {"Sweep", "Unlock"}
     before = dict(vars(wired.app.settings))
     assert {wired.refusal(name, value) for name, value in GUARDED.items()} == {LOCKED}
     assert vars(wired.app.settings) == before and not wired.app.clock.is_set

@@ -1,18 +1,19 @@
 """One board's registers by name, laid out by the firmware's own table."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED
 from ivwatch.comms.layout import Block, decode, encode, lay_out, size_of
-from ivwatch.comms.table import BASE, DARK_ID, LOSS_ID, STAGE_ID, VENDOR_ID
+from ivwatch.comms.table import ARRAY_ID, BASE, DARK_ID, LOSS_ID, SHEET_POINTS, STAGE_ID, VENDOR_ID
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.device.bus import Bus, DeviceRefused
 
 _END = 0xFFFF
 _MOST_MODELS = 40
+_GROUPS = {"DA": "common", "InName": "input", "Modules": "array", "Strings": "array"}
 
 Values = dict[str, Any]
 
@@ -33,7 +34,8 @@ class Device:
         self.takes_dark_sweeps = DARK_ID in starts
         self.splits_loss = LOSS_ID in starts  # earlier firmware does not
         self.measures_stage = STAGE_ID in starts
-        for model_id in (DARK_ID, LOSS_ID, STAGE_ID):
+        self.takes_data_sheet = ARRAY_ID in starts
+        for model_id in (DARK_ID, LOSS_ID, STAGE_ID, ARRAY_ID):
             if model_id in starts:
                 blocks += lay_out(model_id, starts[model_id], self.inputs)
         self._blocks = {(block.name, block.owner): block for block in blocks}
@@ -57,7 +59,7 @@ class Device:
         return [self._decode(block, data[at : at + size]) for at in range(0, len(data), size)]
 
     def write(self, name: str, value: Any, owner: int = 0) -> None:
-        block = self._blocks[{"DA": "common", "InName": "input"}.get(name, "ivwatch"), owner]
+        block = self._blocks[_GROUPS.get(name, "ivwatch"), owner]
         address = block.start
         for point in block.points:
             if point[0] == name:
@@ -65,6 +67,14 @@ class Device:
             address += size_of(point[1])
         if name == "DA":
             self.unit = value
+
+    def write_data_sheet(self, figures: Sequence[float] | None) -> None:
+        """In one request, because the board takes all four figures or none."""
+        block = self._blocks["ivwatch_array", 0]
+        first = [point[0] for point in block.points].index(SHEET_POINTS[0])
+        address = block.start + sum(size_of(point[1]) for point in block.points[:first])
+        pairs = zip(block.points[first:], figures or [0] * len(SHEET_POINTS), strict=False)
+        self.bus.write(self.unit, address, b"".join(encode(*pair, {}) for pair in pairs))
 
     @contextmanager
     def unlocked(self, code: int | None) -> Iterator[None]:
@@ -97,7 +107,7 @@ class Device:
             while start[:4] == b"SunS" and len(starts) < _MOST_MODELS and address < 60_000:
                 model_id, length = struct.unpack(">HH", header)
                 starts[model_id] = address + 2
-                if model_id in (_END, STAGE_ID):
+                if model_id in (_END, ARRAY_ID):
                     break
                 address += 2 + length
                 header = self.bus.read(self.unit, address, 2)

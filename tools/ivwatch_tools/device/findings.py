@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ivwatch.comms.table import FAULT_POINTS, LOSS_ID, MODELS, PART_POINTS
-from ivwatch.diagnosis.advice import ADVICE, describe
+from ivwatch.comms.table import ARRAY_ID, FAULT_POINTS, LOSS_ID, MODELS, PART_POINTS
+from ivwatch.diagnosis.advice import ADVICE, describe, describe_counts
 from ivwatch.diagnosis.loss import PARTS
 from ivwatch.diagnosis.messages import cannot_judge, messages
 from ivwatch.diagnosis.verdict import UNDEFINED, YES
@@ -11,6 +11,7 @@ from ivwatch_tools.device.client import Values
 
 # What stands in for the registers of a firmware that lacks the loss model.
 NO_LOSS_MODEL: Values = {point[0]: None for point in MODELS[LOSS_ID][3][0][2]}
+NO_ARRAY_MODEL: Values = {point[0]: None for point in MODELS[ARRAY_ID][3][0][2]}
 _STEP = {"shaded_pct": "ShadePct", "light_lost_pct": "WeakPct"}
 _SIZES = {
     "shading": _STEP,
@@ -19,17 +20,22 @@ _SIZES = {
     "series_resistance": {"added_ohms": "RsOhm"},
     "missing_substring": {"missing_pct": "MissPct"},
     "open_string": {"missing_pct": "MissPct"},
+    "faulty_start": {"sweeps_pct": "SeenPct"},
 }
 
 
 def findings(raw: Values, costs: Mapping[str, float | None] | None, dark: Values | None) -> Values:
-    """`raw` holds the groups `input` and `loss`. `costs` is None without the loss model."""
+    """`raw` holds the groups `input`, `loss` and `array`. `costs` needs the loss model."""
     alarms = [_alarm(name, raw, costs, dark) for name in raw["Alarms"] or []]
+    loss, counts = _loss(raw), _counts(raw)
+    if counts:
+        loss["cannot_judge"].append(describe_counts(raw))
     return {
         **{fault: raw[stem] or UNDEFINED for fault, stem in FAULT_POINTS.items()},
         "scores": {fault: raw[f"{stem}Score"] for fault, stem in FAULT_POINTS.items()},
         "power_loss_pct": raw["SweepLoss"],
-        **_loss(raw),
+        **loss,
+        "counts": counts,
         "step": _size(_STEP, raw) or None,
         "alarms": alarms,
         "messages": _messages(alarms, raw["RecentWh"]),
@@ -39,8 +45,9 @@ def findings(raw: Values, costs: Mapping[str, float | None] | None, dark: Values
 def with_later_keys(source: Values) -> Values:
     """An input's status as an earlier release stored it, with the keys that it lacks."""
     if "messages" in source:
-        return source
+        return {"counts": None} | source
     return source | {
+        "counts": None,
         **{fault: source.get(fault, UNDEFINED) for fault in FAULT_POINTS},
         "scores": dict.fromkeys(FAULT_POINTS) | source["scores"],
         **_loss(NO_LOSS_MODEL),
@@ -66,6 +73,18 @@ def _loss(raw: Values) -> Values:
     }
 
 
+def _counts(raw: Values) -> Values | None:
+    """What the data sheet is multiplied by, while verdicts rest on it."""
+    if not (raw["UsedModules"] and raw["UsedStrings"]):
+        return None
+    counts: Values = {}
+    for point in ("Modules", "Strings"):
+        name = point.lower()
+        inferred = "guessed" if name in raw["Guessed"] else "inferred"
+        counts |= {name: raw[f"Used{point}"], f"{name}_basis": "set" if raw[point] else inferred}
+    return counts
+
+
 def _messages(alarms: list[Values], recent_wh: int | None) -> list[Values]:
     told = messages(alarms, (recent_wh or 0) / 1000)
     if recent_wh is not None:
@@ -79,7 +98,8 @@ def _alarm(
     name: str, raw: Values, costs: Mapping[str, float | None] | None, dark: Values | None
 ) -> Values:
     mode = dark["mode"] if dark and dark["mode"] in ADVICE else None
-    cause = {"power_loss": raw["Cause"], "sensor_fault": raw["Note"], "damage": mode}.get(name)
+    point = {"power_loss": "Cause", "sensor_fault": "Note", "faulty_start": "Seen"}.get(name)
+    cause = raw[point] if point else mode if name == "damage" else None
     size = _size(_SIZES.get(name, {}), raw)
     cost = _nearest_cost(name, raw, dark) if costs is None else costs[name]
     if cost and cost > 0:

@@ -9,11 +9,12 @@ from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.modes import evidence
 from ivwatch.inputs.dark_iv import POINTS
 from ivwatch_tools.device.client import Device, Values
-from ivwatch_tools.device.findings import NO_LOSS_MODEL, findings, parts_of
+from ivwatch_tools.device.findings import NO_ARRAY_MODEL, NO_LOSS_MODEL, findings, parts_of
 from ivwatch_tools.terminal import NoAnswer
 
 _EPOCH = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 _LATCH_TRIES = 3
+_OF_THE_ARRAY = {"sheet", "misfit", "faulty_start"}
 UNHELD = (
     "A limit cannot be held: the array's open-circuit voltage is above the bus, so current flows "
     "even with no switching",
@@ -145,9 +146,13 @@ class Readout:
         ]
 
     def _input(self, index: int) -> Values:
-        raw = self._device.read("input", index)
-        raw |= self._device.read("loss", index) if self._device.splits_loss else NO_LOSS_MODEL
-        dark = self._dark(index) if self._device.takes_dark_sweeps else None
+        device = self._device
+        raw = device.read("input", index)
+        raw |= device.read("loss", index) if device.splits_loss else NO_LOSS_MODEL
+        # Most polls find nothing there, and are spared the request.
+        of_note = _OF_THE_ARRAY & {*(raw["Blind"] or []), *(raw["Alarms"] or [])}
+        raw |= device.read("array", index) if of_note else NO_ARRAY_MODEL
+        dark = self._dark(index) if device.takes_dark_sweeps else None
         ageing = None if raw["Ageing"] is None else [raw["Ageing"], raw["AgeingU"]]
         return {
             "input": index + 1,

@@ -171,4 +171,20 @@ REGISTER_TEXT: dict[str, Text] = {
         "Bypass": ("", "1 while the array feeds the bus through the diode, with no switching"),
         "Unheld": ("", "1 while the diode passes more than a power or current limit allows"),
     },
+    "ivwatch_array": {
+        "N": ("", "Inputs"),
+        "StcIsc": ("A", "One module's Isc by its data sheet; write all four figures at once"),
+        "StcVoc": ("V", "Its Voc"),
+        "StcImp": ("A", "Its Imp"),
+        "StcVmp": ("V", "Its Vmp; four zeros remove the data sheet"),
+    },
+    "array": {
+        "Modules": ("", "In series; 0 to infer them"),
+        "Strings": ("", "In parallel; 0 to infer them"),
+        "UsedModules": ("", "As set or inferred, while verdicts rest on the data sheet"),
+        "UsedStrings": ("", "The same"),
+        "Guessed": ("", "The counts that were inferred without their sensor"),
+        "Seen": ("", "What commissioning saw most, while the alarm faulty_start stands"),
+        "SeenPct": ("Pct", "Share of its bright sweeps that looked faulty"),
+    },
 }

@@ -7,8 +7,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ivwatch.comms.layout import lay_out, size_of
-from ivwatch.comms.table import DARK_ID, LOSS_ID, MODELS, STAGE_ID, SYMBOLS, VENDOR_ID, WRITABLE
+from ivwatch.comms.layout import lay_out, model_of, size_of
+from ivwatch.comms.table import ARRAY_ID, DARK_ID, LOSS_ID, STAGE_ID, SYMBOLS, VENDOR_ID, WRITABLE
 from ivwatch_tools.device.register_text import REGISTER_TEXT
 
 _HEADER = 2  # ID and length
@@ -19,11 +19,12 @@ _LABELS = {
     DARK_ID: "ivwatch dark I-V",
     LOSS_ID: "ivwatch loss",
     STAGE_ID: "ivwatch power stage",
+    ARRAY_ID: "ivwatch array",
 }
 
 
 def vendor_model(model_id: int = VENDOR_ID) -> dict[str, Any]:
-    group = _group(MODELS[model_id])
+    group = _group(model_of(model_id))
     identity = {"name": "ID", "type": "uint16", "size": 1, "value": model_id}
     fixed = {"mandatory": "M", "static": "S"}
     group["points"][:0] = [identity | fixed, {"name": "L", "type": "uint16", "size": 1} | fixed]
@@ -47,7 +48,7 @@ def register_page() -> str:
 
 
 def _model_lines(model_id: int) -> list[str]:
-    (per_input,) = [name for name, count, *_ in MODELS[model_id][3] if count == "N"]
+    (per_input,) = [name for name, count, *_ in model_of(model_id)[3] if count == "N"]
     blocks = {block.name: block for block in lay_out(model_id, _HEADER, 1)}
     stride = max(block.end for block in blocks.values()) - blocks[per_input].start
     lines = ["", f"## Model {model_id}", ""]
