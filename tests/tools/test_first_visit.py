@@ -158,7 +158,7 @@ def test_physics_alone_suspects_what_no_sound_module_gives(diagnose, curve, susp
     ("options", "said"),
     [
         (("--datasheet", "9,12,37,5,8,56,30,4"), "four numbers"),
-        (("--datasheet", "8.56,30.4,9.12,37.5"), "Imp is below Isc"),
+        (("--datasheet", "8.56,30.4,9.12,37.5"), "Imp must be below Isc"),
         (("--datasheet", "9.12,37.5,9.1,37.4"), "no module has"),
         (("--datasheet", "9.12,37.5,nan,30"), "needs a number"),
         (("--module", "CS6P-261P"), "The nearest are Canadian_Solar_Inc__CS6P_26"),

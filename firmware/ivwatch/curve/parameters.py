@@ -4,7 +4,6 @@ import math
 
 from ivwatch.const import const
 from ivwatch.curve.condition import UnusableCurve
-from ivwatch.curve.shape import TYPICAL_DIODE
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below, line, polynomial
 
@@ -12,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ivwatch.curve.condition import Trace
 
+TYPICAL_DIODE = 0.045  # silicon's diode voltage, in Voc
 _PEAK_WINDOW = const(0.96)  # of the highest power: the points that the peak is fitted to
 _HIGHEST_START = const(0.8)  # of Vmp: a sweep that starts above this has not shown its flat part
 _HIGHEST_FLAT_START = const(0.5)

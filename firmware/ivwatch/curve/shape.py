@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from ivwatch.numeric import Vector
 
 MPP_SHARE = 0.93  # a typical Imp/Isc; power is stationary in it, so the exact value matters little
-TYPICAL_DIODE = 0.045  # silicon's a, in Voc
 _FLAT_END = const(0.65)  # of Vmp: the diodes carry under 0.1 % of the current here
 _SHORTEST_FLAT = const(0.12)  # of Voc
 _LATEST_FLAT = const(0.3)  # of Voc

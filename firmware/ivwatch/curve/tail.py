@@ -8,7 +8,7 @@ import math
 
 from ivwatch.const import const
 from ivwatch.curve.condition import MIN_POINTS, Trace
-from ivwatch.curve.shape import TYPICAL_DIODE
+from ivwatch.curve.parameters import TYPICAL_DIODE
 from ivwatch.numeric import kernels
 from ivwatch.numeric.fit import count_below
 

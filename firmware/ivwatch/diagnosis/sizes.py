@@ -3,7 +3,8 @@
 import math
 
 from ivwatch.const import const
-from ivwatch.curve.shape import MPP_SHARE, TYPICAL_DIODE
+from ivwatch.curve.parameters import TYPICAL_DIODE
+from ivwatch.curve.shape import MPP_SHARE
 from ivwatch.diagnosis.verdict import (
     MISSING_SUBSTRING,
     OPEN_STRING,

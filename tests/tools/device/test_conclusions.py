@@ -10,7 +10,7 @@ from ivwatch_tools.report.conclusions import conclusion_lines, conclusions
 from ivwatch_tools.report.device import write_device
 from ivwatch_tools.report.wording import trend_text
 from support.modbus import Wired
-from support.rig import table
+from support.rig import MODULE, table
 
 QUICK = {"sweep_interval_s": 10, "commissioning_sweeps": 10}
 
@@ -177,3 +177,9 @@ def test_the_page_shows_the_loss_and_its_history(wired, tmp_path):
 )
 def test_a_trend_must_be_clear_of_its_uncertainty(trend, words):
     assert words in trend_text(trend)
+
+
+def test_while_a_data_sheet_judges_the_conclusion_says_so():
+    wired = Wired(sweep_interval_s=10, datasheet=[MODULE.isc, MODULE.voc, MODULE.imp, MODULE.vmp])
+    wired.run(90)
+    assert summaries(source_of(wired))[0].startswith("As the data sheet promises; still learning")

@@ -10,6 +10,7 @@ from pvlib import pvsystem
 
 from ivwatch.curve.translate import ISC_PER_KELVIN
 from ivwatch.diagnosis.rated import circuit_of
+from ivwatch.store.data_sheet import check_figures
 from ivwatch_sim.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -20,7 +21,6 @@ _SATURATION_PER_WARMTH = 50.1  # T d(ln I0)/dT of De Soto's model, at 25 C
 _MODERN_AMPS = 10.2  # larger wafers came with cells whose Voc suffers less from heat
 _VOC_PER_KELVIN, _MODERN_VOC_PER_KELVIN = -0.0034, -0.0027
 _LEAST_LEAK = 1e-4
-_FILL_RANGE = 0.4, 0.87
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ class Sheet:
 @cache
 def from_figures(rated: Figures, voc_per_kelvin: float | None = None, name: str = "") -> Sheet:
     """De Soto's model through the four figures. Voc's coefficient sets its diode voltage."""
-    check_figures(rated)
+    try:
+        check_figures(list(rated))
+    except ValueError as error:
+        raise InputError(str(error)) from None
     isc, voc, imp, vmp = rated
     modern = isc > _MODERN_AMPS
     slope = voc_per_kelvin or (_MODERN_VOC_PER_KELVIN if modern else _VOC_PER_KELVIN)
@@ -57,16 +60,6 @@ def from_figures(rated: Figures, voc_per_kelvin: float | None = None, name: str 
     cec = ISC_PER_KELVIN * isc, diode * voc, light, dark, ohms / leak, ohms * resistance, 0.0
     name = name or f"a module of {imp * vmp:.0f} W"
     return Sheet(name, rated, slope, cec, voc_per_kelvin is not None)
-
-
-def check_figures(rated: Figures) -> None:
-    isc, voc, imp, vmp = rated
-    said = f"the data sheet's Isc {isc:g} A, Voc {voc:g} V, Imp {imp:g} A and Vmp {vmp:g} V"
-    if not (0 < imp < isc < 1e4 and 0 < vmp < voc < 1e4):
-        raise InputError(f"{said} cannot be: Imp is below Isc, Vmp below Voc, and all are positive")
-    fill = imp * vmp / (isc * voc)
-    if not _FILL_RANGE[0] < fill < _FILL_RANGE[1] or min(imp / isc, vmp / voc) <= 0.55:
-        raise InputError(f"{said} give a curve that no module has; its fill factor is {fill:.2f}")
 
 
 def _solved(circuit: tuple[Floats, ...]) -> Floats:

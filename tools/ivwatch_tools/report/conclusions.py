@@ -70,7 +70,10 @@ def _without_a_fault(source: Values) -> Values:
         return _conclusion(f"{summary}, with Voc above the bus", _UNCOVER_VOC)
     if source["judged_at"] is None:
         return _conclusion("Not judged yet", "Look again in sunshine, above 500 W/m2.")
-    if source["commissioning_pct"] < 100:
+    if "sheet" in blind and source["unexplained_loss"] == NO:
+        summary = f"As the data sheet promises; still learning ({source['commissioning_pct']} %)"
+        return _conclusion(summary, "Small faults are judged after two or three clear days.")
+    if source["commissioning_pct"] < 100 and "sheet" not in blind:
         summary = f"No shading; still learning the array ({source['commissioning_pct']} %)"
         return _conclusion(summary, "Other faults are judged after two or three clear days.")
     if source["loss_parts_pct"] and source["unexplained_loss"] == UNDEFINED:
