@@ -23,6 +23,8 @@ COMMANDS = {
     "demo": "demo --runtime cpython",
     "diagnose": "diagnose curves.csv --commission sound.csv",
     "diagnose-alone": "diagnose curves.csv",
+    "diagnose-datasheet": "diagnose curves.csv --datasheet 9.7,39.7,9.2,32.6",
+    "diagnose-peers": "diagnose sound.csv curves.csv --peers",
     "simulate": "simulate fault.toml",
     "simulate-curves": "simulate --curves sound.csv --hold 1",
     "model": "model log.csv --learn-days 3",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ivwatch_tools.diagnose import day_number, second_of_day
-from ivwatch_tools.report.verdict_summary import one_line
+from ivwatch_tools.report.standing import one_line
 from support.curves import points, record, shaded_points, sound_conditions, write_table
 
 
@@ -51,6 +51,7 @@ def test_each_line_has_its_loss_and_the_summary_its_parts(ivwatch, sound, tmp_pa
 
 def test_a_curve_with_a_reason_is_never_sound():
     verdict = {"enabled": True, "findings": [], "shading": "no", "reason": "4 % seems lost"}
+    verdict |= {"performance_pct": 96.0, "power_loss_pct": 4.0}
     assert "sound" not in one_line(verdict)
 
 

@@ -16,6 +16,8 @@ class NoAnswer(Exception):
 
 def printable(text: str) -> str:
     """Text from a user's file, with no line breaks or escape codes left in it."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 

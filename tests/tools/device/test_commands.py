@@ -108,7 +108,7 @@ def test_from_cable_to_report(ivwatch, corroded, program):
 
     relearned, _ = ivwatch("commission", *port, *code, "--restart", 1, "--json").json
     assert (relearned["commissioning_pct"], relearned["model"]["phase"]) == (0, "learning")
-    assert "modbus: relearn = 1" in ivwatch("events", *port).out
+    assert "learning restarted for input 1" in ivwatch("events", *port).out
 
 
 def test_a_limited_board_is_swept_and_says_what_it_cannot_judge(ivwatch, serve):

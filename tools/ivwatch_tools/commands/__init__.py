@@ -10,6 +10,7 @@ from types import ModuleType
 
 COMMANDS = {
     "demo": "run the firmware through commissioning and three faults",
+    "examples": "write the simulated files that the docs use",
     "diagnose": "judge the I-V curves in files or folders",
     "simulate": "run the firmware on a simulated array",
     "model": "learn the power model from a logger's file, and report losses",

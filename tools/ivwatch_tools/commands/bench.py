@@ -8,7 +8,9 @@ from ivwatch_tools.report.page import check_plot
 
 
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument("benchmark", choices=("diagnosis", "mppt", "model", "speed", "dark", "site"))
+    parser.add_argument(
+        "benchmark", choices=("diagnosis", "mppt", "model", "speed", "dark", "site")
+    )
     parser.add_argument("--quick", action="store_true", help="a small, seeded part")
     parser.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="where the plot goes, if there is one"

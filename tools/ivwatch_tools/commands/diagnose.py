@@ -2,23 +2,24 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from ivwatch_sim.errors import InputError
 from ivwatch_sim.runtimes import launch
 from ivwatch_tools.diagnose import Diagnoser, Judged
 from ivwatch_tools.options.common import add_report, add_runtime
+from ivwatch_tools.options.handover import add_handover, check_handover, premises, stated_details
 from ivwatch_tools.options.reading import add_reading, read_options
 from ivwatch_tools.options.references import add_references, check_references
 from ivwatch_tools.readers import ReadOptions, Record, distinct_names, expand, read_curves
-from ivwatch_tools.report.page import check_destination
-from ivwatch_tools.report.verdict_summary import VerdictSummary, loss_cell, one_line, parameter_text
+from ivwatch_tools.report.diagnosis_text import HEADING, curve_line, summary_lines
+from ivwatch_tools.report.handover import Handover
+from ivwatch_tools.report.verdict_summary import VerdictSummary
 from ivwatch_tools.terminal import BAD_INPUT, print_json, printable, say
 
 _ADVISED_SWEEPS = 20
-_LINE = "{:<18} {:>7} {:>7} {:>8} {:>5} {:>13}  {}"
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -26,6 +27,7 @@ def add_options(parser: ArgumentParser) -> None:
     add_references(parser)
     add_runtime(parser, "cpython")
     add_report(parser, None)
+    add_handover(parser)
     add_reading(parser)
 
 
@@ -34,8 +36,12 @@ def run(arguments: Namespace) -> int:
     options = read_options(arguments)
     files = expand(arguments.files)
     sound_files = expand([arguments.commission] if arguments.commission else [])
-    check_destination(arguments.report, files + sound_files)
-    summary = VerdictSummary()
+    check_handover(arguments, files + sound_files)
+    handover = None
+    if arguments.report or arguments.table:
+        stated = stated_details(arguments)
+        handover = Handover(arguments.report, arguments.table, stated, bool(sound_files))
+    summary = VerdictSummary(premises=premises(arguments))
     records = _records(files, options, summary.refused)
     with launch(arguments.runtime) as runtime:
         diagnoser = Diagnoser(runtime)
@@ -45,19 +51,20 @@ def run(arguments: Namespace) -> int:
             if arguments.json:
                 print_json(verdict)
             else:
-                _print_line(verdict, first=not summary.curves)
+                if not summary.curves:
+                    print(HEADING)
+                print(printable(curve_line(verdict)))
             summary.add(record, verdict)
+            if handover:
+                handover.add(record, verdict)
         summary.alarms, summary.trend = diagnoser.alarms(), diagnoser.trend()
     if arguments.json:
         for remark in summary.remarks:
             say(remark)
     elif summary.curves:
-        _print_summary(summary)
-    if summary.curves and arguments.report:
-        from ivwatch_tools.report.diagnosis import write_diagnosis
-
-        write_diagnosis(arguments.report, summary, [str(path) for path in arguments.files])
-        say(f"wrote {arguments.report}")
+        print(*map(printable, summary_lines(summary)), sep="\n")
+    if handover and summary.curves:
+        handover.write(summary, [str(path) for path in arguments.files])
     return BAD_INPUT if summary.refused else 0
 
 
@@ -89,7 +96,7 @@ def _judged(
         return
     named = arguments.datasheet or arguments.module is not None
     sheet_of = None
-    for has_sheet, alike in groupby(records, lambda r: bool(named or r.module or r.data_sheet)):
+    for has_sheet, alike in groupby(records, lambda record: bool(named) or _states_one(record)):
         if not has_sheet:
             yield from diagnoser.examine(alike)
             continue
@@ -103,31 +110,20 @@ def _judged(
         remarks.append("No data sheet was given: add --datasheet or --module to make use of one.")
 
 
+def _states_one(record: Record) -> bool:
+    return bool(record.module or record.data_sheet or record.predicted)
+
+
 def _commission(diagnoser: Diagnoser, files: list[Path], options: ReadOptions) -> int:
+    # A heading holds for these files too. A value is that of the curves to be judged.
+    light, warmth = (
+        each if isinstance(each, str) else None
+        for each in (options.irradiance, options.temperature)
+    )
+    options = replace(options, irradiance=light, temperature=warmth)
     sweeps = diagnoser.commission(record for path in files for record in read_curves(path, options))
     if sweeps == 0:
         say(f"{files[0]}: no curve is bright, whole and unshaded, so there is no baseline")
     elif sweeps < _ADVISED_SWEEPS:
         say(f"the baseline rests on {sweeps} curves; {_ADVISED_SWEEPS} or more find smaller faults")
     return sweeps
-
-
-def _print_line(verdict: dict[str, Any], first: bool) -> None:
-    if first:
-        print(_LINE.format("curve", "Isc A", "Voc V", "Pmp W", "FF", "loss %", "verdict"))
-    values = [parameter_text(verdict[name], name) for name in ("isc", "voc", "pmp", "ff")]
-    print(printable(_LINE.format(verdict["curve"], *values, loss_cell(verdict), one_line(verdict))))
-
-
-def _print_summary(summary: VerdictSummary) -> None:
-    print(f"\n{summary.headline()}")
-    for sentence in summary.remarks + summary.loss_sentences():
-        print(sentence)
-    for fault in summary.faults():
-        typically = f" Typically: {fault.summary}." if fault.summary else ""
-        print(f"\n{fault.title}, in {fault.count} of {summary.judged}.{typically}")
-        if fault.evidence:
-            print(f"  Evidence: {'; '.join(fault.evidence)}.")
-        print(f"  Next: {fault.action}")
-    for alarm in summary.patterns():
-        print(f"\nAll curves together: {alarm['summary']}.\n  Next: {alarm['action']}")

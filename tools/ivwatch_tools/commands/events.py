@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ivwatch_tools.device.readout import Readout, event_text
+from ivwatch_tools.device.readout import Readout
 from ivwatch_tools.options.connection import add_device, connected
-from ivwatch_tools.report.device import short_time
+from ivwatch_tools.report.device import event_in_words, short_time
 from ivwatch_tools.terminal import print_json, print_table
 
 
@@ -20,7 +20,11 @@ def run(arguments: Namespace) -> int:
             print_json(event)
     else:
         print_table(
-            (short_time(e["time"]), f"input {e['input']}" if e["input"] else "board", event_text(e))
+            (
+                short_time(e["time"]),
+                f"input {e['input']}" if e["input"] else "board",
+                event_in_words(e),
+            )
             for e in events
         )
     return 0

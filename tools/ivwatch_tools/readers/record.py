@@ -48,10 +48,10 @@ class Record:
     # What the file itself states about the array and the visit.
     module: str | None = None  # maker and model
     data_sheet: tuple[float, float, float, float] | None = None  # rated Isc, Voc, Imp, Vmp at STC
-    predicted: tuple[float, float, float, float] | None = None  # the same, by the tracer's model
     modules: int | None = None  # in series
     strings: int | None = None  # in parallel
     details: dict[str, str] = field(default_factory=dict)  # site, tester, instrument, date
+    predicted: tuple[float, float, float, float] | None = None  # as data_sheet, by the tracer
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,16 @@ from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import event_text, input_label, label
 from ivwatch_tools.report import wording
 from ivwatch_tools.report.conclusions import conclusions
+from ivwatch_tools.report.event_wording import reworded
 from ivwatch_tools.report.page import write_page
 
 
 def short_time(moment: str | None) -> str:
     return moment[:16].replace("T", " ") + " UTC" if moment else "clock not set"
+
+
+def event_in_words(event: Values) -> str:
+    return reworded(event["kind"], event["text"]) or event_text(event)
 
 
 def write_device(
@@ -53,7 +58,7 @@ def write_device(
         headline=headline,
         status=status,
         inputs=inputs,
-        events=[(event, event_text(event)) for event in reversed(events)],
+        events=[(event, event_in_words(event)) for event in reversed(events)],
         wording=wording,
         short_time=short_time,
     )

@@ -17,7 +17,6 @@ _PART_COLOURS = {
     "mismatch": plots.COLOURS["shading"],
 }
 _TREND_DAYS, _MONTH_DAYS = 120, 30.4  # as in the firmware's `LossHistory`
-_INK = "#1d2733"
 
 
 def loss_picture(history: Sequence[dict[str, Any]], trend: Sequence[float] | None) -> str:
@@ -33,7 +32,7 @@ def loss_picture(history: Sequence[dict[str, Any]], trend: Sequence[float] | Non
     recent = ago <= _TREND_DAYS
     if trend and is_clear(trend) and recent.any():
         line = whole[recent].mean() - trend[0] * (ago[recent] - ago[recent].mean()) / _MONTH_DAYS
-        axes.plot(ago[recent], line, "--", color=_INK, linewidth=1, label="trend")
+        axes.plot(ago[recent], line, "--", color=plots.INK, linewidth=1, label="trend")
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, -0.3), max(high, 2))  # or a sound array's scatter would fill the plot
     axes.set_xlim(1.04 * max(ago.max(), 3), -0.04 * max(ago.max(), 3))

@@ -23,6 +23,14 @@ def headline(run: ModelRun) -> str:
         return f"Still learning: the model needs {run.status['missing'] or 'a day to judge'}."
     alarms = sum(day["alarm"] for day in judged)
     if not alarms:
+        seen = sum(bool(day["expected_wh"]) for day in judged)
+        why = "for want of light or of sound sensors"
+        if not seen:
+            return f"No day could be judged, {why}."
+        if seen < len(judged):
+            return (
+                f"No power loss on {seen} of {len(judged)} days; the rest were not judged, {why}."
+            )
         return f"No power loss on any of {len(judged)} days."
     lasting = "The alarm still stands." if run.status["alarm"] else "The alarm has cleared."
     lost = run.status["lost_kwh"]
@@ -37,9 +45,8 @@ def model_facts(status: dict[str, Any]) -> list[str]:
     facts = [
         f"The array gives {status['watts_at_stc']:,.0f} W at STC, and "
         f"{status['temperature_coefficient_pct']:+.2f} % for each kelvin.",
-        f"The model has seen {low:.0f} to {high:.0f} W/m2 and {cold:.0f} to {hot:.0f} C. Its terms "
-        f"are {', '.join(status['terms'])}.",
-        f"On samples it did not fit, R2 is {status['r2']:.3f} and the error "
+        f"The model has seen {low:.0f} to {high:.0f} W/m2 and {cold:.0f} to {hot:.0f} C.",
+        f"On samples that it did not learn from, it is typically off by "
         f"{status['error_pct']:.1f} %.",
     ]
     if status["missing"]:
@@ -51,12 +58,12 @@ def model_facts(status: dict[str, Any]) -> list[str]:
 
 def episodes(run: ModelRun) -> list[dict[str, Any]]:
     """Runs of days with an alarm, or with one sensor fault."""
-    found = []
+    found, lost_before = [], 0.0
     for what, group in groupby(
         run.days, lambda day: "Power loss" if day["alarm"] else day["sensor_fault"]
     ):
         days = list(group)
-        lost = sum(day["expected_wh"] - day["measured_wh"] for day in days) / 1000
+        lost, lost_before = days[-1]["lost_kwh"] - lost_before, days[-1]["lost_kwh"]
         if what:
             kwh = f"{max(lost, 0):,.1f}" if days[0]["alarm"] else ""
             found.append(
@@ -74,11 +81,17 @@ def write_model(path: Path, run: ModelRun, source: str) -> None:
         source=source,
         facts=model_facts(run.status),
         episodes=episodes(run),
-        picture=_picture(days) if days else None,
+        pictures=_pictures(days) if days else None,
     )
 
 
-def _picture(days: list[dict[str, Any]]) -> str:
+def _pictures(days: list[dict[str, Any]]) -> list[str]:
+    from ivwatch_tools.report.plots import NARROW_INCHES, WIDE_INCHES
+
+    return [_picture(days, inches) for inches in (WIDE_INCHES, NARROW_INCHES)]
+
+
+def _picture(days: list[dict[str, Any]], inches: float) -> str:
     from matplotlib import dates
 
     from ivwatch_tools.report import plots
@@ -88,7 +101,7 @@ def _picture(days: list[dict[str, Any]]) -> str:
         np.array([day[key] for day in days])
         for key in ("measured_wh", "expected_wh", "loss_pct", "alarm")
     )
-    figure = plots.new_figure(11, 4.8)
+    figure = plots.new_figure(inches, 4.8)
     energy, losses = figure.subplots(2, 1, sharex=True)
     energy.bar(when, expected / 1000, width=1, color="#dfe4ea", label="expected")
     energy.plot(when, measured / 1000, ".", color="#1d2733", markersize=4, label="measured")
@@ -102,7 +115,7 @@ def _picture(days: list[dict[str, Any]]) -> str:
     losses.set_ylim(min(-6, 1.5 * loss.min()), max(11, 1.3 * loss.max()))
     losses.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97))
     plots.tidy(losses, "", "Loss (%)")
-    locator = dates.AutoDateLocator(minticks=3)  # type: ignore[no-untyped-call]
+    locator = dates.AutoDateLocator(minticks=3, maxticks=int(inches) + 3)  # type: ignore[no-untyped-call]
     losses.xaxis.set_major_locator(locator)
     losses.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     return plots.data_uri(figure)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ivwatch_sim.errors import InputError
+from ivwatch_tools.report.terms import terms_in
 
 
 def check_destination(path: Path | None, inputs: Iterable[Path]) -> None:
@@ -40,7 +41,7 @@ def write_page(path: Path, template: str, **values: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    html = environment.get_template(template).render(**values)
+    html = environment.get_template(template).render(terms_in=terms_in, **values)
     try:
         path.write_text(html, encoding="utf-8", errors="replace")
     except OSError as error:

@@ -9,6 +9,7 @@ from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.verdict import UNDEFINED
 from ivwatch_sim.scenario import Scenario
 from ivwatch_sim.simulation import Event, Result
+from ivwatch_tools.report.event_wording import reworded
 
 RUNTIME_NAMES = {
     "cpython": "CPython",
@@ -37,13 +38,19 @@ def clock(hours: float) -> str:
 
 
 def describe_event(event: Event) -> str:
-    return f"{event.kind}: {ADVICE[event.detail][0] if event.detail in ADVICE else event.detail}"
+    detail = ADVICE[event.detail][0] if event.detail in ADVICE else event.detail
+    return reworded(event.kind, event.detail) or f"{event.kind}: {detail}"
 
 
 def judged_in_part(verdict: dict[str, Any]) -> bool:
     """A limit cut the sweep short, or its loss is too unsure to call it sound."""
     weighed = verdict["power_loss_pct"] is not None
     return bool(verdict["shading"] == UNDEFINED or (weighed and verdict["reason"]))
+
+
+def for_shading_only(verdict: dict[str, Any]) -> bool:
+    """As every sweep is, until the array has been learned."""
+    return verdict["power_loss_pct"] is None and not judged_in_part(verdict)
 
 
 def periods_of(scenario: Scenario, result: Result) -> list[Period]:
@@ -78,7 +85,12 @@ def _period(result: Result, number: int, start: float, end: float, done: str) ->
         parts = [f"{summaries} ({flagged[fault]} of {len(judged)} sweeps)"]
     else:
         in_part = sum(map(judged_in_part, judged))
-        parts = [f"no fault in {len(judged)} sweeps"]
+        unweighed = sum(map(for_shading_only, judged))
+        parts = [f"no {'shading' if unweighed == len(judged) else 'fault'} in {len(judged)} sweeps"]
+        if not judged:
+            parts = ["no sweep could be judged"]
+        elif unweighed < len(judged):
+            in_part += unweighed
         parts += [f"{in_part} of them judged only in part"] * bool(in_part)
     parts += ["baseline learned" for event in events if event.kind == "commissioned"]
     parts += dict.fromkeys(

@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 DPI = 150
+WIDE_INCHES, NARROW_INCHES = 11.0, 4.2  # of a plot that fills a page, and a phone
+INK = "#1d2733"
 GREY, GREEN, BLUE = "#8a94a0", "#2e8b57", "#0072b2"
 COLOURS = {
     "shading": "#0072b2",
@@ -66,7 +68,7 @@ def curve_picture(
     figure = new_figure(3.6, 3.7)
     current, power = figure.subplots(2, 1, sharex=True)
     lines = [(sound, GREY, name, "--")] if sound else []
-    lines.append((curve, COLOURS.get(fault or "", GREEN), "measured", "-"))
+    lines.append((curve, COLOURS.get(fault, INK) if fault else GREEN, "measured", "-"))
     for (volts, amps), colour, label, style in lines:
         v, i = np.asarray(volts), np.asarray(amps)
         order = np.argsort(v / v.max() - i / i.max())

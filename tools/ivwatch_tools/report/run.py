@@ -1,6 +1,7 @@
 """The page for a simulated run: the demo's, or any scenario's."""
 
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ivwatch_tools.report.periods import (
     Period,
     clock,
     describe_event,
+    for_shading_only,
     judged_in_part,
     periods_of,
 )
@@ -35,7 +37,7 @@ def write_run(path: Path, scenario: Scenario, result: Result, runtime: str) -> N
         runtime=RUNTIME_NAMES[runtime],
         periods=periods,
         cards=[_card(scenario, period) for period in shown[:_MOST_CARDS] if period.example],
-        timeline=_timeline(result),
+        timelines=[_timeline(result, x) for x in (plots.WIDE_INCHES, plots.NARROW_INCHES)],
         events=[
             (clock(event.hours), event.input, describe_event(event)) for event in result.events
         ],
@@ -60,14 +62,20 @@ def _card(scenario: Scenario, period: Period) -> dict[str, Any]:
     return {
         "when": clock(sweep["hours"]),
         "findings": sweep["findings"],
-        "doubt": sweep["reason"] if judged_in_part(sweep) else None,
+        "doubt": _doubt(sweep),
         "picture": picture,
     }
 
 
-def _timeline(result: Result) -> str:
-    figure = plots.new_figure(11, 3.6)
-    power, verdicts = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1.6))
+def _doubt(sweep: dict[str, Any]) -> str | None:
+    if judged_in_part(sweep):
+        return str(sweep["reason"])
+    return "for shading only" if for_shading_only(sweep) else None
+
+
+def _timeline(result: Result, inches: float) -> str:
+    figure = plots.new_figure(inches, 4.2)
+    power, verdicts = figure.subplots(2, 1, sharex=True, height_ratios=(3, 2.2))
     hours = np.array([sample.hours for sample in result.samples])
     long_steps = np.diff(hours) > 1e-4  # the frames around a fault's edge are a millisecond apart
     days = hours[-1] - hours[0] > 36
@@ -86,8 +94,8 @@ def _timeline(result: Result) -> str:
 
     judged = [verdict for verdict in result.verdicts if verdict["enabled"]]
     unflagged = [verdict for verdict in judged if not verdict["findings"]]
-    lanes = {"No fault": ([v for v in unflagged if not judged_in_part(v)], plots.GREEN)}
-    if in_part := list(filter(judged_in_part, unflagged)):
+    lanes = {"No fault": ([v for v in unflagged if not _doubt(v)], plots.GREEN)}
+    if in_part := list(filter(_doubt, unflagged)):
         lanes["Judged in part"] = (in_part, plots.GREY)
     for fault, colour in plots.COLOURS.items():
         for verdict in judged:
@@ -97,7 +105,8 @@ def _timeline(result: Result) -> str:
     for lane, (sweeps, colour) in enumerate(lanes.values()):
         times = [sweep["hours"] / scale + origin for sweep in sweeps]
         verdicts.plot(times, [lane] * len(times), "|", color=colour, markersize=9)
-    verdicts.set_yticks(range(len(lanes)), list(lanes))
+    letters = round(4 * inches)
+    verdicts.set_yticks(range(len(lanes)), [fill(title, letters) for title in lanes], fontsize=9)
     verdicts.set_ylim(len(lanes) - 0.4, -0.6)
     plots.tidy(verdicts, "Day" if days else "Hour", "")
     return plots.data_uri(figure)

@@ -51,3 +51,20 @@ def trend_text(trend: Sequence[float]) -> str:
     if not is_clear(trend):
         return f"The loss has no clear trend: {rate:+z.2f} {doubt}."
     return f"The loss {'grows' if rate > 0 else 'shrinks'} by {abs(rate):.2f} {doubt}."
+
+
+def loss_cell(verdict: Mapping[str, Any]) -> str:
+    loss, sigma = verdict["power_loss_pct"], verdict["loss_uncertainty_pct"]
+    return "-" if loss is None else f"{loss:z.1f} +/- {sigma:.1f}"
+
+
+def parameter_text(value: float | None, name: str) -> str:
+    if value is None:
+        return "-"
+    if name == "ff":
+        return f"{value:.3f}"
+    return f"{value:.0f}" if value >= 999.95 else f"{value:#.4g}"
+
+
+def performance_cell(verdict: Mapping[str, Any]) -> str:
+    return "-" if verdict["performance_pct"] is None else f"{verdict['performance_pct']:.1f}"

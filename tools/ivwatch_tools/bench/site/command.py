@@ -50,6 +50,5 @@ def _print(figures: dict[str, Any]) -> None:
         rows.append([each["reference"], sensors, f"{100 * flagged[SOUND]:.1f}", *cells])
     print_table(rows)
     for name, (few, many) in figures.get("seconds", {}).items():
-        print(
-            f"By {name}, {SIZES[1]:,} strings take {many:.0f} s: {many / few:.1f} times {SIZES[0]:,}."
-        )
+        growth = f"{many / few:.1f} times as long as {SIZES[0]:,}"
+        print(f"By {name}, {SIZES[1]:,} strings take {many:.0f} s: {growth}.")

@@ -53,7 +53,9 @@ def serve_scenario(arguments: Namespace, settings: dict[str, Any]) -> int:
                 plant = ServedPlant(interpreter, scenario, units, arguments.state)
             except OSError as error:
                 raise InputError(f"--state {arguments.state}: {error.strerror}") from None
-            with progress_bar(at_h - scenario.start_h, "simulating") as bar:
+            # Also in a log: minutes may pass before the first line of standard output.
+            label, waits = f"simulating up to hour {at_h:g}", arguments.at is not None
+            with progress_bar(at_h - scenario.start_h, label, always=waits) as bar:
                 plant.run_to(round(at_h * HOUR_MS), bar.update)
             bus, console = wires.Terminal(), wires.Terminal()
             about = {"port": bus.path, "unit": 1, "units": units, "console": console.path}

@@ -91,7 +91,10 @@ def run(arguments: Namespace) -> LabResult:
     rows = [["", "estimate", "95 % interval"]]
     rows += [[title, shown(x), shown_range(interval)] for title, (x, interval) in estimates.items()]
     rows += [[f"Acceleration, {t:g} C over the field", shown(x), ""] for t, x in in_field.items()]
-    headline = f"{fit.ea_ev:.3f} eV; the median life at {use:g} C is {shown(lives[0.5][0], 3)} h"
+    headline = (
+        f"The median life at {use:g} C is {shown(lives[0.5][0], 3)} h, "
+        f"with an activation energy of {fit.ea_ev:.3f} eV"
+    )
     tables = {"Arrhenius-lognormal fit": rows}
     return LabResult(headline, [fields], [], tables, [_plot(fit, units, use)], fit.warnings)
 

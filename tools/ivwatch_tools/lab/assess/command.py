@@ -46,9 +46,7 @@ def run(arguments: Namespace) -> LabResult:
         arguments.files
     )
     found = assess(measurements, arguments.cells, arguments.area, arguments.test_voltage)
-    result = LabResult(
-        f"{_MODES[found.mode]} (mode: {found.mode})", [_fields(found)], warnings=found.warnings
-    )
+    result = LabResult(_MODES[found.mode], [_fields(found)], warnings=found.warnings)
     result.lines += [f"Evidence: {'; '.join(found.evidence)}."] * bool(found.evidence)
     if found.steps:
         result.lines.append(

@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> LabResult:
     headline, lines = "Light and dark indicators", ["Give --before to have the mode named."]
     if found.mode:
         title, action = ADVICE.get(found.mode, ("No damage found", ""))
-        headline = f"{title} (mode: {found.mode})"
+        headline = title
         lines = [f"Evidence: {'; '.join(found.evidence)}."] * bool(found.evidence)
         lines += [f"Next: {action}"] * bool(action)
     fields = {

@@ -40,13 +40,16 @@ def shown_range(interval: tuple[float, float] | None, digits: int = 3) -> str:
 def write_files(
     result: LabResult, plot: Path | None, page: Path | None, sources: list[str]
 ) -> None:
-    """The plot and the page share one figure, and one rendering if the plot is a PNG."""
+    """The page has a picture for each panel, so that they stack on a phone. A lone panel is drawn
+    once for both.
+    """
     if not (plot or page):
         return
     from ivwatch_tools.report.plots import DPI, png_of, png_uri
 
-    figure = _figure(result)
-    png = png_of(figure) if page and result.panels else None
+    alone = len(result.panels) == 1
+    figure = _figure(result.panels if plot or alone else [], result.panel_inches)
+    png = png_of(figure) if page and alone else None
     try:
         if plot and png and plot.suffix.lower() == ".png":
             plot.write_bytes(png)
@@ -55,19 +58,20 @@ def write_files(
     except OSError as error:
         raise InputError(f"{plot}: {error.strerror}") from None
     if page:
-        picture = png_uri(png) if png else None
-        write_page(page, "lab.html", result=result, sources=sources, picture=picture)
+        each = (png_of(_figure([panel], result.panel_inches)) for panel in result.panels)
+        pictures = [png_uri(picture) for picture in ([png] if png else each)]
+        write_page(page, "lab.html", result=result, sources=sources, pictures=pictures)
 
 
-def _figure(result: LabResult) -> "Figure":
+def _figure(panels: list[Panel], inches: tuple[float, float]) -> "Figure":
     import matplotlib
 
     from ivwatch_tools.report.plots import new_figure
 
-    count = max(len(result.panels), 1)
+    count = max(len(panels), 1)
     columns, rows = min(count, 2), (count + 1) // 2
-    figure = new_figure(result.panel_inches[0] * columns, result.panel_inches[1] * rows)
+    figure = new_figure(inches[0] * columns, inches[1] * rows)
     with matplotlib.rc_context({"text.parse_math": False, "axes.titlesize": 11}):
-        for place, panel in enumerate(result.panels, 1):
+        for place, panel in enumerate(panels, 1):
             panel(figure.add_subplot(rows, columns, place))
     return figure

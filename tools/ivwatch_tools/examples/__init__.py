@@ -1,0 +1,1 @@
+"""The files that the docs' commands name, made by the simulator."""

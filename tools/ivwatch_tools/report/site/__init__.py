@@ -1,0 +1,1 @@
+"""The site report and its table: every string of one visit, ranked."""
