@@ -1,6 +1,7 @@
 """The options that every command which talks to a board shares."""
 
 import os
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from ivwatch_tools.device.client import Device
 from ivwatch_tools.options.values import real, whole
 
 _unit = whole(1, 247)
+_DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*")  # word processors make theirs longer
 
 
 def add_line(parser: ArgumentParser, either: Any = None, timeout_s: float = 1.0) -> None:
@@ -40,9 +42,9 @@ def add_unlock(parser: ArgumentParser) -> None:
 
 def unit_list(text: str) -> list[int]:
     units: set[int] = set()
-    for part in text.split(","):
-        first, _, last = part.strip().partition("-")
-        span = range(_unit(first), _unit(last or first) + 1)
+    for part in re.split(r"[\s,]+", _DASH.sub("-", text).strip()):
+        first, dash, last = part.partition("-")
+        span = range(_unit(first), _unit(last if dash else first) + 1)
         if not span:
             raise ArgumentTypeError(f"'{part}' runs backwards")
         units.update(span)
