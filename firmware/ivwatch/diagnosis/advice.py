@@ -113,10 +113,13 @@ _SIZES = (
 
 def describe(fault: str, size: "dict[str, float]", cause: "str | None" = None) -> "dict[str, Any]":
     """`cause` is another fault's name, or a sentence."""
-    faint = size.get("light_lost_pct", 100) < FAINT_STEP_PCT and size.get("shaded_pct", 0) < 100
+    even = size.get("shaded_pct", 0) >= 100
+    faint = size.get("light_lost_pct", 100) < FAINT_STEP_PCT and not even
     title, action = ADVICE["weak_cells" if faint and fault in ("shading", "fixed_step") else fault]
     said = "one_sun_loss_pct" if "power_loss_pct" in size else None  # one loss is enough
     parts = [text.format(size[key]) for key, text in _SIZES if key in size and key != said]
+    if even and fault == "shading":
+        parts[0], action = "even over the whole string, as from dirt", ADVICE["soiling"][1]
     if cause in ADVICE and "sweeps_pct" in size:
         parts.insert(0, f"{in_a_sentence(cause)} in {size['sweeps_pct']:.0f} % of bright sweeps")
         action = ADVICE[cause][1] + " " + action

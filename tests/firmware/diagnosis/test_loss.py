@@ -147,6 +147,13 @@ def test_a_faint_step_is_worded_as_weak_cells_and_a_deep_one_as_shading(monitor)
     assert summary(0.9).startswith("Weak cells") and summary(0.6).startswith("Shading")
 
 
+def test_current_lost_evenly_is_worded_as_dirt_and_not_as_a_cracked_cell(monitor):
+    v, i = points()
+    (finding,) = verdict_of(curve((v, 0.88 * i), 1000, 45), monitor).as_dict()["findings"]
+    assert finding["summary"].startswith("Shading: even over the whole string, as from dirt")
+    assert finding["action"].startswith("Clean the modules")
+
+
 def test_weak_cells_that_were_there_from_the_start_are_no_new_fault():
     weak = curve(shaded_points(light=0.93), 1000, 45)
     assert named(verdict_of(weak)) == {"shading"}
