@@ -123,10 +123,11 @@ def test_a_limited_board_is_swept_and_says_what_it_cannot_judge(ivwatch, serve):
 @pytest.mark.parametrize("command", ["status", "sweep", "events", "config", "commission", "report"])
 def test_no_answer_is_exit_3_with_a_hint(ivwatch, command):
     master, slave = os.openpty()
-    for port in (os.ttyname(slave), "/dev/no-such-port"):
+    hints = {os.ttyname(slave): ("wiring", "baud", "unit"), "/dev/no-such-port": ("no such port",)}
+    for port, words in hints.items():
         outcome = ivwatch(command, "--port", port, "--timeout", 0.05)
         assert (outcome.code, outcome.out, len(outcome.err.splitlines())) == (3, "", 1)
-        assert all(word in outcome.err for word in ("wiring", "baud", "unit"))
+        assert all(word in outcome.err for word in words)
     assert ivwatch("scan", "--port", os.ttyname(slave), "--units", 1, "--timeout", 0.05).code == 3
     os.close(master), os.close(slave)
 

@@ -33,6 +33,12 @@ def run(arguments: Namespace) -> int:
     with connected(arguments) as device:
         texts = _from_options(arguments, device.inputs) + arguments.changes
         changes = dict(_change(text, device) for text in texts)  # all, before any is made
+        unit = changes.get("unit", device.unit)
+        if unit != device.unit and device.bus.is_taken(unit):
+            raise InputError(
+                f"unit {unit} is taken on {arguments.port}, so nothing was changed; 'ivwatch scan' "
+                "lists the units in use"
+            )
         if changes:
             with device.unlocked(arguments.unlock):
                 for name, value in changes.items():

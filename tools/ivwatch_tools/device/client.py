@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED
+from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED, NO_SUCH_REGISTER
 from ivwatch.comms.layout import Block, decode, encode, lay_out, size_of
 from ivwatch.comms.table import ARRAY_ID, BASE, DARK_ID, LOSS_ID, SHEET_POINTS, STAGE_ID, VENDOR_ID
 from ivwatch_sim.errors import InputError
@@ -13,6 +13,7 @@ from ivwatch_tools.device.bus import Bus, DeviceRefused
 
 _END = 0xFFFF
 _MOST_MODELS = 40
+_NOT_THERE = (1, NO_SUCH_REGISTER, BAD_VALUE)  # any other exception may come from a board of ours
 _GROUPS = {"DA": "common", "InName": "input", "Modules": "array", "Strings": "array"}
 
 Values = dict[str, Any]
@@ -103,6 +104,8 @@ class Device:
         starts: dict[int, int] = {}
         try:
             start = self.bus.read(self.unit, BASE, 4)
+            if start[:4] != b"SunS":  # it may be a late reply to the program that ran before
+                start = self.bus.read(self.unit, BASE, 4)
             address, header = BASE + 2, start[4:]
             while start[:4] == b"SunS" and len(starts) < _MOST_MODELS and address < 60_000:
                 model_id, length = struct.unpack(">HH", header)
@@ -111,11 +114,23 @@ class Device:
                     break
                 address += 2 + length
                 header = self.bus.read(self.unit, address, 2)
-        except DeviceRefused:
-            pass
+        except DeviceRefused as refusal:
+            if refusal.code not in _NOT_THERE:
+                raise
         if not {1, VENDOR_ID} <= set(starts):
-            raise NotIvwatch(f"{self.place}: it answers, but does not run ivwatch")
+            raise NotIvwatch(
+                f"{self.place}: it answers, but does not run ivwatch{self._who(starts)}"
+            )
         return starts
+
+    def _who(self, starts: dict[int, int]) -> str:
+        """Another maker's SunSpec device gives its maker and model in 16 registers each."""
+        try:
+            data = self.bus.read(self.unit, starts[1], 32) if 1 in starts else b""
+        except DeviceRefused:
+            return ""
+        name = " ".join(filter(None, (_text(data[:32]).strip(), _text(data[32:]).strip())))
+        return f"; it is '{name}'" if name else ""
 
     def _decode(self, block: Block, data: bytes) -> Values:
         values, at = {}, 0
@@ -123,7 +138,11 @@ class Device:
             raw = data[at : at + 2 * size_of(point[1])]
             at += len(raw)
             if point[1].startswith("string"):
-                values[point[0]] = raw.partition(b"\0")[0].decode(errors="replace")
+                values[point[0]] = _text(raw)
             else:
                 values[point[0]] = decode(point, raw, self.scales)
         return values
+
+
+def _text(raw: bytes) -> str:
+    return raw.partition(b"\0")[0].decode(errors="replace")

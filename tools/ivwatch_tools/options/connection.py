@@ -17,12 +17,18 @@ _DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*")  # word processors make thei
 
 def add_line(parser: ArgumentParser, either: Any = None, timeout_s: float = 1.0) -> None:
     """`either` is a group of exclusive options, for a command that can do without a port."""
-    purpose = "a serial port, or tcp://HOST:PORT for a gateway"
+    purpose = "a serial port; or a gateway, as tcp://HOST:PORT or rtu+tcp://HOST:PORT"
     (either or parser).add_argument("--port", required=either is None, help=purpose)
     parser.add_argument("--baud", type=whole(300, 4_000_000), default=19_200)
     parser.add_argument("--parity", choices=("N", "E", "O"), default="N")
     parser.add_argument("--stop-bits", type=int, choices=(1, 2), default=1)
-    parser.add_argument("--timeout", type=real(0.02, 60), default=timeout_s, metavar="SECONDS")
+    parser.add_argument(
+        "--timeout",
+        type=real(0.02, 60),
+        default=timeout_s,
+        metavar="SECONDS",
+        help=f"for a reply, beyond its time on the wire (default: {timeout_s:g})",
+    )
 
 
 def add_device(parser: ArgumentParser, either: Any = None) -> None:

@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.device.bus import Bus, Line
+from ivwatch_tools.device.bus import Line
 from ivwatch_tools.options.connection import line_for, unit_list
 from ivwatch_tools.readers import ReadOptions
 from ivwatch_tools.readers.sheets import sheets_of
-from ivwatch_tools.readers.text import _encoding, _lines
+from ivwatch_tools.readers.text import encoding_of, lines_of
 
 # A path, COM3, or an address. Any other word is a title or a note, and must not be polled.
-_PORT = re.compile(r"(\.{0,2}/|~|\\\\|\w[\w.-]*/[^\d\s]|[\w+]+://).*|COM\d+|\S*[^\d:]\S*:\d+", re.I)
+_PORT = re.compile(
+    r"(\.{0,2}/(?!/)|\\\\|\w[\w.-]*/[^\d\s]|[\w+]+://).*|COM\d+|\S*[^\d:]\S*:\d+", re.I
+)
 _PORT_HEADING = re.compile(r"(serial )?ports?", re.I)
 _UNITS_HEADING = re.compile(r"(modbus )?(units?|slaves?|address(es)?)\b.*", re.I)
 _LINE_HEADING = re.compile(r"baud|parity|stop.?bits", re.I)
@@ -29,7 +31,7 @@ def listed_devices(arguments: Namespace) -> dict[Line, list[int]]:
         for place, port, text in _entries(rows):
             line = line_for(arguments, port)
             try:
-                Bus(line)  # refuses a malformed address
+                line.gateway()  # refuses a malformed address
                 listed = unit_list(text or "1")
             except ArgumentTypeError as error:
                 raise InputError(f"{place}: in the units '{text}': {error}") from None
@@ -51,7 +53,7 @@ def _tables(path: Path) -> Iterator[Rows]:
 
 def _text_rows(path: Path) -> Rows:
     """Line by line, so that a quotation mark in a comment cannot swallow the lines below."""
-    for number, line in enumerate(_lines(path, _encoding(path)), 1):
+    for number, line in enumerate(lines_of(path, encoding_of(path)), 1):
         text = line.partition("#")[0].rstrip()
         unquoted = re.sub(r'"[^"]*"', "", text)
         if separator := next((each for each in _SEPARATORS if each in unquoted), None):
@@ -74,7 +76,10 @@ def _entries(rows: Rows) -> Iterator[tuple[str, str, str]]:
         if _is_heading(cells):
             heading = _checked(place, cells)
             continue
-        port, *units = re.split(r"[\s,;]+", " ".join(_chosen(cells, heading)).strip())
+        chosen = _chosen(cells, heading)
+        if (heading or not titled) and not any(chosen[:1]):
+            raise InputError(f"{place}: the port is missing")
+        port, *units = re.split(r"[\s,;]+", " ".join(chosen).strip())
         if _PORT.fullmatch(port) or (port and Path(port).is_char_device()):
             yield place, port, " ".join(units).strip()
         elif heading or not titled:  # above a heading stands its title
@@ -103,7 +108,7 @@ def _checked(place: str, heading: list[str]) -> list[str]:
 def _chosen(cells: list[str], heading: list[str]) -> list[str]:
     """The port's cell, then those of the units."""
     named = [at for at, name in enumerate(heading) if name]
-    if len(named) < 2:
+    if len(named) < 2 or (named == [0, 1] and _PORT_HEADING.fullmatch(heading[0])):
         return cells
     port = next(at for at in named if _PORT_HEADING.fullmatch(heading[at]))
     others = [at for at in named if at != port]

@@ -30,13 +30,13 @@ _UNIT_AFTER_SPACE = re.compile(r"(?<=\S)\s+(?=[\[(])")
 
 def text_sheet(path: Path, options: ReadOptions) -> Sheet:
     csv.field_size_limit(MOST_LINE_CHARACTERS)
-    encoding = options.encoding or _encoding(path)
-    head = [line[:_SAMPLED_CHARACTERS] for line in islice(_lines(path, encoding), HEAD_ROWS)]
+    encoding = options.encoding or encoding_of(path)
+    head = [line[:_SAMPLED_CHARACTERS] for line in islice(lines_of(path, encoding), HEAD_ROWS)]
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(head, candidate, options))
 
     def rows() -> Iterator[Row]:
         try:
-            yield from _split(_lines(path, encoding), separator)
+            yield from _split(lines_of(path, encoding), separator)
         except csv.Error as error:
             raise InputError(f"{path}: {error}") from None
 
@@ -46,7 +46,7 @@ def text_sheet(path: Path, options: ReadOptions) -> Sheet:
     )
 
 
-def _encoding(path: Path) -> str:
+def encoding_of(path: Path) -> str:
     with path.open("rb") as file:
         start = file.read(4096)
         for mark, name in _MARKS:
@@ -67,7 +67,7 @@ def _encoding(path: Path) -> str:
     return "utf-8"
 
 
-def _lines(path: Path, encoding: str) -> Iterator[str]:
+def lines_of(path: Path, encoding: str) -> Iterator[str]:
     with path.open(encoding=encoding, errors="replace") as file:
         for number, line in enumerate(iter(lambda: file.readline(MOST_LINE_CHARACTERS), ""), 1):
             if len(line) == MOST_LINE_CHARACTERS:
