@@ -33,7 +33,12 @@ def opening(scenario: Scenario, at_h: float | None) -> tuple[Scenario, float]:
 
 class ServedPlant:
     def __init__(
-        self, runtime: Runtime, scenario: Scenario, units: int, state: Path | None = None
+        self,
+        runtime: Runtime,
+        scenario: Scenario,
+        units: int,
+        state: Path | None = None,
+        first_unit: int = 1,
     ) -> None:
         self._runtime = runtime
         self._inputs = range(scenario.array.inputs)
@@ -42,7 +47,7 @@ class ServedPlant:
         self._unsent = [self._last]
         self.now_ms = self._last.ms
         designs = []
-        for unit in range(1, units + 1):
+        for unit in range(first_unit, first_unit + units):
             folder = state and state / f"unit{unit}"
             if folder:
                 folder.mkdir(parents=True, exist_ok=True)

@@ -4,7 +4,7 @@
 class VirtualPort:
     """Bytes pass at once. The rig wakes the firmware when some arrive, so it need hardly poll."""
 
-    poll_ms = 1000
+    poll_ms = 60_000
     baud = 19_200
     echoes = False
 

@@ -2,6 +2,7 @@
 
 import datetime
 import time
+from collections.abc import Callable
 
 from ivwatch.clock import EARLIEST_S
 from ivwatch.comms.table import ALARMS, EVENTS, STAGE_POINTS
@@ -24,18 +25,19 @@ UNHELD = (
 _IN_FULL = {"not held: Voc is above the bus": ". ".join(UNHELD)}
 
 
-def host_clock() -> int:
-    return round(time.time() - _EPOCH.timestamp())
+def host_clock(clock: Callable[[], float] | None = None) -> int:
+    """In a board's terms. `clock` gives Unix seconds, in place of the computer's own."""
+    return round((clock or time.time)() - _EPOCH.timestamp())
 
 
 class Readout:
     """Reads the board's header once; make a new one for each look."""
 
-    def __init__(self, device: Device) -> None:
-        self._device = device
+    def __init__(self, device: Device, clock: Callable[[], float] | None = None) -> None:
+        self._device, self._clock = device, clock
         self.header = device.read("ivwatch")
         # A clock that was never set still counts, so its times can be placed by the host's.
-        self._shift_s = host_clock() - self.header["Clock"]
+        self._shift_s = host_clock(self._clock) - self.header["Clock"]
 
     def moment(self, second: int | None) -> str | None:
         if second is None or second < EARLIEST_S <= self.header["Clock"]:
@@ -57,7 +59,7 @@ class Readout:
 
     def status(self) -> Values:
         return self.identity() | {
-            "time": (_EPOCH + datetime.timedelta(seconds=host_clock())).isoformat(),
+            "time": (_EPOCH + datetime.timedelta(seconds=host_clock(self._clock))).isoformat(),
             "boots": self.header["Boots"],
             "uptime_s": self.header["Uptime"],
             "clock_set": bool(self.header["ClockSet"]),
@@ -126,7 +128,7 @@ class Readout:
         rows = [row for row in self._device.read_rows("day", index) if row["Day"] is not None]
         shift = 0
         if rows and rows[0]["Day"] * 86_400 < EARLIEST_S:
-            shift = host_clock() // 86_400 - rows[0]["Day"]
+            shift = host_clock(self._clock) // 86_400 - rows[0]["Day"]
         return [
             {
                 "date": (_EPOCH + datetime.timedelta(days=row["Day"] + shift)).date().isoformat(),
