@@ -5,7 +5,8 @@ from ivcorrection.main import get_corrected_IV_P1
 
 from ivwatch.curve.translate import to_stc
 from ivwatch_tools.bench.data import measured_curves
-from ivwatch_tools.lab.stc import Coefficients, stc
+from ivwatch_tools.lab.stc import Coefficients, compare, stc
+from ivwatch_tools.lab.stc.method import mean_power
 from ivwatch_tools.readers import Record
 from support.modules import write
 
@@ -108,6 +109,35 @@ def test_it_says_whether_a_change_exceeds_the_uncertainty(
     assert comparison["change_pct"] == pytest.approx(100 * (light - 1), abs=0.3)
     assert comparison["exceeds_uncertainty"] is exceeds
     assert ("exceeds" if exceeds else "is within") in ivwatch(*command).out
+
+
+def test_a_nameplate_exceeds_the_uncertainty_only_outside_the_stated_interval(ivwatch, measured):
+    command = "lab", "stc", *(measured(light=x) for x in (0.988, 1.0, 1.012)), *GIVEN, "--json"
+    one, *_ = ivwatch(*command).json
+    low, high = one["mean_interval_w"]
+    assert high - low > np.ptp(one["interval_w"])  # more curves do not mend the instruments
+    for watts, outside in ((low - 0.002, True), (low + 0.002, False), (high - 0.002, False)):
+        comparison = ivwatch(*command, "--nameplate", watts).json[0]["comparison"]
+        assert comparison["exceeds_uncertainty"] is outside
+
+
+@pytest.mark.parametrize("scatter", [0.002, 0.012])
+def test_the_interval_of_three_curves_holds_the_truth_95_times_in_100(scatter):
+    random, given = np.random.default_rng(1), Coefficients(ALPHA, BETA, ohms=TEN_WATTS["R_s"])
+    v, i = curve(900)
+    truth = stc(Record("", v, i, 900, 48), given, trials=100).pmax_stc_w
+
+    def visit():
+        g = 900 * random.normal(1, 0.0065) + random.normal(0, 3.5)
+        celsius, gain = random.normal(48, 1), random.normal(1, 5e-4)
+        lights = random.normal(g, scatter * g, 3)
+        return [stc(Record("", v, gain * i, x, celsius), given, trials=1000) for x in lights]
+
+    visits = [visit() for _ in range(300)]
+    intervals = np.array([mean_power(curves).interval_w for curves in visits])
+    held = (intervals[:, 0] < truth) & (truth < intervals[:, 1])
+    assert [not compare(curves, truth).exceeds_uncertainty for curves in visits] == list(held)
+    assert 0.93 <= held.mean() < 1  # Student's t errs on the wide side when scatter dominates
 
 
 def test_noct_a_nameplate_and_dim_light(ivwatch, tmp_path):

@@ -18,6 +18,7 @@ from ivwatch_tools.lab.stc.method import (
     Stc,
     cell_celsius,
     compare,
+    mean_power,
     stc,
 )
 from ivwatch_tools.options.reading import add_reading
@@ -77,12 +78,12 @@ def run(arguments: Namespace) -> LabResult:
         earlier = all_curves([arguments.before], arguments)
         before = _bright(_translate(earlier, arguments, 1, warnings))
     used = _bright(found)
-    watts = np.array([each.pmax_stc_w for each in used])
-    interval = np.percentile(np.mean([each.trials_w for each in used], axis=0), [2.5, 97.5])
-    headline = f"{shown(watts.mean())} W at STC; 95 % interval {shown_range(tuple(interval), 4)} W"
-    lines, shared = [], dict[str, Any]()
+    mean = mean_power(used)
+    headline = f"{shown(mean.watts)} W at STC; 95 % interval {shown_range(mean.interval_w, 4)} W"
+    lines = []
+    shared: dict[str, Any] = {"mean_stc_w": mean.watts, "mean_interval_w": mean.interval_w}
     if len(used) > 1:
-        scatter = 100 * watts.std(ddof=1) / watts.mean()
+        scatter = 100 * np.std([each.pmax_stc_w for each in used], ddof=1) / mean.watts
         lines.append(f"This is the mean of {len(used):,} curves, which scatter by {scatter:.2f} %.")
     if arguments.nameplate and not arguments.kappa and np.mean([x.celsius for x in used]) > 40:
         warnings.append(

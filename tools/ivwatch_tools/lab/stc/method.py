@@ -58,6 +58,13 @@ class Stc:
 
 
 @dataclass(frozen=True)
+class MeanPower:
+    watts: float
+    interval_w: tuple[float, float]  # 95 %
+    trials_w: Floats
+
+
+@dataclass(frozen=True)
 class Comparison:
     change_pct: float
     interval_pct: tuple[float, float]  # 95 %
@@ -95,11 +102,10 @@ def stc(
         for name, each in budget.items()
     }
     variance = sum(x * x for x in contributions.values()) or 1.0
-    low, high = np.percentile(watts, [2.5, 97.5])
     return Stc(
         pmax_stc_w=model.watts,
         u_pct=float(100 * watts.std() / model.watts),
-        interval_w=(float(low), float(high)),
+        interval_w=_interval(watts),
         sensitivities={
             name: model.slope(name, 0.01, 0)
             if SENSITIVITY_UNITS[name] == "%"
@@ -120,22 +126,34 @@ def stc(
     )
 
 
-def compare(after: Sequence[Stc], before: Sequence[Stc] | float) -> Comparison:
-    """Against earlier curves or a nameplate's watts. Several curves are averaged, and their
-    scatter counts too.
+def mean_power(results: Sequence[Stc], series: int = 0) -> MeanPower:
+    """The mean of one instrument's curves. Its errors are common to them, so they stay whole; only
+    the scatter between the curves averages away. Each `series` scatters on its own.
     """
-    random = np.random.default_rng(0)
+    watts = np.array([each.pmax_stc_w for each in results])
+    trials = np.mean([each.trials_w for each in results], axis=0)
+    if len(watts) > 1:
+        # A stream of its own: one shared with an instrument's error would cancel that error.
+        random = np.random.default_rng([series, len(INPUTS)])
+        scatter = watts.std(ddof=1) / np.sqrt(len(watts))
+        trials = trials + scatter * random.standard_t(len(watts) - 1, len(trials))
+    return MeanPower(float(watts.mean()), _interval(trials), trials)
 
-    def mean(results: Sequence[Stc]) -> tuple[float, Floats]:
-        watts = [each.pmax_stc_w for each in results]
-        trials = np.mean([each.trials_w for each in results], axis=0)
-        scatter = np.std(watts, ddof=1) / np.sqrt(len(watts)) if len(watts) > 1 else 0.0
-        return float(np.mean(watts)), trials + scatter * random.standard_normal(len(trials))
 
-    now, now_trials = mean(after)
-    was, was_trials = mean(before) if isinstance(before, Sequence) else (before, np.array(before))
-    low, high = np.percentile(100 * (now_trials / was_trials - 1), [2.5, 97.5])
-    return Comparison(100 * (now / was - 1), (float(low), float(high)), not low <= 0 <= high)
+def compare(after: Sequence[Stc], before: Sequence[Stc] | float) -> Comparison:
+    """Against earlier curves or a nameplate's watts, by the trials of `mean_power`."""
+    now = mean_power(after)
+    if isinstance(before, Sequence):
+        was = mean_power(before, series=1)
+    else:
+        was = MeanPower(before, (before, before), np.array(before))
+    low, high = _interval(100 * (now.trials_w / was.trials_w - 1))
+    return Comparison(100 * (now.watts / was.watts - 1), (low, high), not low <= 0 <= high)
+
+
+def _interval(trials: Floats) -> tuple[float, float]:
+    low, high = np.percentile(trials, [2.5, 97.5])
+    return float(low), float(high)
 
 
 class _Model:
@@ -148,7 +166,7 @@ class _Model:
             raise refusal(record, f"no {'irradiance' if g is None else 'temperature'}; give {flag}")
         if not (50 <= g <= 1600 and -50 <= celsius <= 120):
             raise refusal(record, f"{g:g} W/m2 and {celsius:g} C cannot be translated")
-        self.warnings = [DIM] * (g < LEAST_IRRADIANCE)
+        self.warnings = [DIM] if g < LEAST_IRRADIANCE else []
         self.assumed: list[str] = []
         self.nominal, self._isc = {"irradiance": g, "temperature": celsius}, light.isc
         for name, measured, typical in zip(
