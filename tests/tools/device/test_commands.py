@@ -9,10 +9,15 @@ import time
 import urllib.request
 from contextlib import closing
 from html import escape
+from itertools import cycle
 from pathlib import Path
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+
+from ivwatch_sim.design import UNLOCK_CODE
+from support.adapter import Adapter
+from support.modbus import Wired
 
 STORED = Path(__file__).parents[2] / "firmware/store/format-1"
 SCRIPT, FORMULA = '=<script>"x"</script>', "=1+1'); --"
@@ -138,15 +143,34 @@ def counts():
         return [db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in tables]
 
 
-def test_collect_covers_32_units_carries_on_past_dead_ones_and_resumes(ivwatch, serve):
-    served = serve("--units", 32)
-    Path("plant.txt").write_text(f"port,units\n/dev/no-such-port,1\n{served['port']},1-33\n")
+@pytest.fixture
+def full_bus():
+    """32 boards after their first sweep. Their time passes only while they are spoken to."""
+    boards = [Wired(design={"unit": unit}) for unit in range(1, 33)]
+    for board in boards:
+        board.run(40)
+    bystanders = cycle(boards)
+
+    def answer(request):
+        asked = boards[request[0] - 1] if request[0] <= len(boards) else None
+        reply = asked.hear(request, ms=8 if request[1] == 3 else 3000) if asked else b""
+        # The others overhear it in turn, and must keep quiet.
+        other = next(each for each in bystanders if each is not asked)
+        return reply + other.hear(request) + other.hear(reply)
+
+    with closing(Adapter("serial", answer)) as adapter:
+        yield adapter.port
+
+
+def test_collect_covers_32_units_carries_on_past_dead_ones_and_resumes(ivwatch, full_bus):
+    Path("plant.txt").write_text(f"port,units\n/dev/no-such-port,1\n{full_bus},1-33\n")
     command = ("collect", "--devices", "plant.txt", "--rounds", 1, "--json")
+    command += ("--baud", 115_200, "--timeout", 0.3)
     assert ivwatch(*command).json == [{"answered": 32, "silent": 2, "curves": 32, "events": 32}]
     assert counts() == [32, 32, 32, 32]
 
-    unit = ("--port", served["port"], "--unit", 17)
-    ivwatch("config", *unit, "--unlock", served["unlock_code"], "name=Row 3")
+    unit = ("--port", full_bus, "--unit", 17)
+    ivwatch("config", *unit, "--unlock", UNLOCK_CODE, "name=Row 3")
     ivwatch("sweep", *unit)
     assert ivwatch(*command).json == [{"answered": 32, "silent": 2, "curves": 1, "events": 2}]
     assert counts() == [32, 64, 33, 34]
