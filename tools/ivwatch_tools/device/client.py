@@ -27,7 +27,7 @@ class Device:
     def __init__(self, bus: Bus, unit: int) -> None:
         self.bus, self.unit = bus, unit
         self.scales: dict[str, int] = {}
-        starts = self._find_models()
+        starts = self.model_starts = self._find_models()  # the address of each model's body
         self.inputs = struct.unpack(">H", bus.read(unit, starts[VENDOR_ID], 1))[0]
         if not 1 <= self.inputs <= 4:
             raise NotIvwatch(f"{self.place}: model {VENDOR_ID} is another maker's")
@@ -110,7 +110,7 @@ class Device:
             while start[:4] == b"SunS" and len(starts) < _MOST_MODELS and address < 60_000:
                 model_id, length = struct.unpack(">HH", header)
                 starts[model_id] = address + 2
-                if model_id in (_END, ARRAY_ID):
+                if model_id == _END:
                     break
                 address += 2 + length
                 header = self.bus.read(self.unit, address, 2)
