@@ -22,7 +22,8 @@ COMMANDS = {
     "config": "show or change a board's settings",
     "commission": "show how far a board has learned its array",
     "report": "write the customer's page for a board, or rank a fleet",
-    "collect": "poll many boards into SQLite",
+    "collect": "poll many boards into SQLite or PostgreSQL, and publish them",
+    "thin": "reduce a database's old readings to daily values",
     "flash": "compile the firmware and put it on a board",
     "selftest": "check and measure the firmware on a built-in module",
 }

@@ -1,24 +1,31 @@
 """ivwatch collect"""
 
-import sqlite3
+import signal
+import socket
 import sys
+import threading
 import time
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from contextlib import closing
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ivwatch_sim.errors import InputError
-from ivwatch_tools.device.bus import Bus, Line
-from ivwatch_tools.device.collector import Collector
-from ivwatch_tools.device.database import Database
+from ivwatch_tools.device.bus import Bus
+from ivwatch_tools.device.client import Values
+from ivwatch_tools.fleet.address import add_database, database_for
 from ivwatch_tools.options.connection import add_line, line_for, unit_list
+from ivwatch_tools.options.devices import listed_devices
 from ivwatch_tools.options.values import real, whole
-from ivwatch_tools.readers import ReadOptions
-from ivwatch_tools.readers.sheets import sheets_of
 from ivwatch_tools.terminal import NO_ANSWER, print_json, say
 
+if TYPE_CHECKING:
+    from ivwatch_tools.fleet.courier import Courier
+
 _METRICS_PORT = 9810
+# A run with --rounds is usually started by a timer. Its boards are overdue after about a day.
+_BETWEEN_RUNS_S = 9 * 3600
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -26,7 +33,17 @@ def add_options(parser: ArgumentParser) -> None:
     source.add_argument("--devices", type=Path, metavar="FILE", help="a port and its units a line")
     add_line(parser, source)
     parser.add_argument("--units", "--unit", type=unit_list, default="1", help="such as 1-32")
-    parser.add_argument("--db", type=Path, default=Path("ivwatch.sqlite"), metavar="FILE")
+    add_database(parser, default="ivwatch.sqlite")
+    parser.add_argument(
+        "--site", metavar="NAME", help="where the boards are (default for a server: the host name)"
+    )
+    parser.add_argument(
+        "--spool",
+        type=Path,
+        metavar="FOLDER",
+        help="where readings wait for the database (default: beside a file, or in "
+        "~/.local/state/ivwatch)",
+    )
     parser.add_argument("--interval", type=real(0, 86_400), default=60.0, metavar="SECONDS")
     parser.add_argument("--rounds", type=whole(1, 10**9), help="stop after this many")
     parser.add_argument(
@@ -40,53 +57,80 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    units = _listed(arguments) if arguments.devices else {line_for(arguments): arguments.units}
+    from ivwatch_tools.fleet.collector import Collector
+    from ivwatch_tools.fleet.courier import Courier
+
+    one_line = not arguments.devices
+    units = {line_for(arguments): arguments.units} if one_line else listed_devices(arguments)
     for line in units:
         Bus(line)  # refuses a malformed address before anything is stored
+    address = database_for(arguments)
+    site = arguments.site or ("" if address.path else socket.gethostname())
+    courier = Courier(address, _warn, arguments.spool, site)
     answered = 0
-    with closing(Database(arguments.db, create=True)) as database:
-        collector = Collector(units, database, say)
+    with ExitStack() as stack:
+        stack.enter_context(_hurried_by_signals(courier))
+        stack.enter_context(courier)
+        collector = Collector(units, courier, _warn, arguments.interval)
         if arguments.prometheus:
-            from ivwatch_tools.device.metrics import expose
+            from ivwatch_tools.fleet.metrics import expose
 
-            say(f"metrics at {expose(collector, *arguments.prometheus)}")
-        try:
-            for number in count(1):
-                started = time.monotonic()
-                counts = collector.poll()
-                answered += counts["answered"]
-                if arguments.json:
-                    print_json(counts)
-                else:
-                    print(", ".join(f"{value} {name}" for name, value in counts.items()))
-                sys.stdout.flush()
-                if number == arguments.rounds:
-                    return 0 if answered else NO_ANSWER
-                time.sleep(max(arguments.interval - (time.monotonic() - started), 0))
-        except sqlite3.Error as error:
-            raise InputError(f"{arguments.db}: {error}") from None
-        except KeyboardInterrupt:
-            pass
+            say(f"metrics at {expose(collector, courier, *arguments.prometheus)}")
+        for number in count(1):
+            started = time.monotonic()
+            if number == arguments.rounds:
+                collector.interval_s = max(arguments.interval, _BETWEEN_RUNS_S)
+            counts = collector.poll(lambda: courier.hurried)
+            answered += counts["answered"]
+            _print(counts, arguments.json)
+            if number == arguments.rounds:
+                return 0 if answered or courier.hurried else NO_ANSWER
+            _sleep_until(started + arguments.interval, lambda: courier.hurried)
+            if courier.hurried:
+                break
     return 0
 
 
-def _listed(arguments: Namespace) -> dict[Line, list[int]]:
-    """Each row of the file is a port and its units."""
-    units: dict[Line, list[int]] = {}
-    for sheet in sheets_of(arguments.devices, ReadOptions()):
-        for number, cells in sheet.rows():
-            port, *rest = " ".join(cells).replace(",", " ").replace(";", " ").split() or ["#"]
-            if port.startswith("#") or port.lower() == "port":
-                continue
-            try:
-                listed = unit_list(",".join(rest) or "1")
-            except ArgumentTypeError as error:
-                raise InputError(f"{sheet.place}: {sheet.at(number)}: {error}") from None
-            line = line_for(arguments, port)
-            units[line] = sorted({*units.get(line, []), *listed})
-    if not units:
-        raise InputError(f"{arguments.devices}: lists no device")
-    return units
+def _warn(message: str) -> None:
+    with suppress(OSError):  # the log may be on the disk that is full
+        say(message)
+
+
+def _print(counts: Values, as_json: bool) -> None:
+    try:
+        if as_json:
+            print_json(counts)
+        else:
+            print(", ".join(f"{value} {name}" for name, value in counts.items()))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError:
+        pass
+
+
+def _sleep_until(end: float, stopping: Callable[[], bool]) -> None:
+    while not stopping() and (left_s := end - time.monotonic()) > 0:
+        time.sleep(min(left_s, 0.2))
+
+
+@contextmanager
+def _hurried_by_signals(courier: "Courier") -> Iterator[None]:
+    """The board in hand is finished and its reading kept. A second Ctrl-C does not wait."""
+
+    def hurry(number: int, _: object) -> None:
+        if courier.hurried and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        courier.hurried = True
+
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    before = {number: signal.signal(number, hurry) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _listening_address(text: str) -> tuple[str, int]:

@@ -96,7 +96,8 @@ def summary_query(dialect: str) -> str:
     )
     return f"""
         SELECT d.*, {ends} FROM (
-            SELECT serial, input, day, {rises}, {greatest}(coalesce(max(watts), 0), 0) AS peak_watts,
+            SELECT serial, input, day, {rises},
+                {greatest}(coalesce(max(watts), 0), 0) AS peak_watts,
                 coalesce({alarms}, '') AS alarms, count(*) AS readings,
                 min(time) AS first_time, max(time) AS last_time
             FROM (

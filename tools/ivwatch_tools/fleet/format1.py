@@ -18,6 +18,7 @@ _DERIVED = {
     "first_seen": "coalesce((SELECT min(time) FROM main.readings AS r"
     " WHERE r.serial = devices.serial AND r.input = 1), last_seen)",
     "last_asked": "last_seen",
+    "due": "strftime('%Y-%m-%dT%H:%M:%S+00:00', last_seen, '+1 day')",  # it kept no interval
     "replaced_by": "(SELECT serial FROM main.devices AS next WHERE next.port = devices.port"
     " AND next.unit = devices.unit AND next.last_seen > devices.last_seen"
     " ORDER BY next.last_seen LIMIT 1)",

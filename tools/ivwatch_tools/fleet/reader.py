@@ -50,7 +50,7 @@ class Fleet:
 
     def check(self) -> None:
         """Raises what any other call would: `Away`, or an `InputError` that will not pass."""
-        with self._reading():
+        with reading(self._store):
             pass
 
     def page(
@@ -62,16 +62,20 @@ class Fleet:
         show: str = "all",
         order: str = "lost_wh",
     ) -> FleetPage:
-        with self._reading() as db:
+        with reading(self._store) as db:
             return fleet_page(db, page, size, search, site, show, order)
 
     def sites(self) -> list[str]:
-        with self._reading() as db:
+        with reading(self._store) as db:
             both = union(select(schema.devices.c.site), select(schema.unanswered.c.site))
             return sorted(db.scalars(both))
 
+    def ids(self) -> list[str]:
+        with reading(self._store) as db:
+            return list(db.scalars(select(schema.devices.c.serial)))
+
     def board(self, board: str) -> Values | None:
-        with self._reading() as db:
+        with reading(self._store) as db:
             return _board(db, board)
 
     def readings(
@@ -85,7 +89,7 @@ class Fleet:
 
     def days(self, board: str, number: int, start: When = None, end: When = None) -> list[Values]:
         """Oldest first, whether or not their readings have been thinned."""
-        with self._reading() as db:
+        with reading(self._store) as db:
             return _days(db, board, number, start, end)
 
     def loss_parts(
@@ -101,7 +105,7 @@ class Fleet:
         self, board: str, number: int | None = None, limit: int = 100, offset: int = 0
     ) -> list[Values]:
         """Newest first. An input's come with those of the whole board."""
-        with self._reading() as db:
+        with reading(self._store) as db:
             return _events(db, board, number, limit, offset)
 
     def curves(
@@ -133,11 +137,11 @@ class Fleet:
         for column, value in ((table.c.boot, boot), (table.c.sequence, sequence)):
             if value is not None:
                 tests.append(column == value if 0 <= value <= _LARGEST else false())
-        with self._reading() as db:
+        with reading(self._store) as db:
             return _curve(db, board, number, *tests)
 
     def report(self, board: str) -> BoardReport | None:
-        with self._reading() as db:
+        with reading(self._store) as db:
             status = _board(db, board)
             if status is None:
                 return None
@@ -150,18 +154,20 @@ class Fleet:
             )
 
     def _rows(self, query: Select[Any]) -> list[Values]:
-        with self._reading() as db:
+        with reading(self._store) as db:
             return rows_of(db, query)
 
-    @contextmanager
-    def _reading(self) -> Iterator[Connection]:
-        with self._store.transaction() as db:
-            found = version(db, self._store)
-            if found == EMPTY:
-                raise InputError(f"{self._store.address}: 'ivwatch collect' has not written to it")
-            if found == 1:
-                format1.disguise(db)
-            yield db
+
+@contextmanager
+def reading(store: Store) -> Iterator[Connection]:
+    """A transaction that sees the tables of today's format."""
+    with store.transaction() as db:
+        found = version(db, store)
+        if found == EMPTY:
+            raise InputError(f"{store.address}: 'ivwatch collect' has not written to it")
+        if found == 1:
+            format1.disguise(db)
+        yield db
 
 
 def _of(
