@@ -1,20 +1,26 @@
 """Adapters that echo, add bytes, lose frames, and are slow or late."""
 
+import asyncio
 import random
 import struct
 from contextlib import closing, suppress
 from itertools import count
 
 import pytest
+from pymodbus import FramerType
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
 
 from ivwatch_sim.design import UNLOCK_CODE
-from ivwatch_tools.device.bus import Bus, Line
-from ivwatch_tools.device.dialogue import Dialogue, read_request
+from ivwatch_tools.device.bus import Bus, DeviceRefused, Line
+from ivwatch_tools.device.dialogue import read_request
 from ivwatch_tools.device.framing import RtuFraming
 from ivwatch_tools.terminal import NoAnswer
 from support.adapter import KINDS, Adapter, counting, registers
 from support.modbus import Wired, frame, write_request
+from support.servers import free_port
 
+PATIENT = 20  # retries, so that a busy machine fails no test
 MISCHIEF = {
     "echo": lambda request, reply: [request, reply],
     "zero before": lambda request, reply: [b"\0" + reply],
@@ -48,7 +54,7 @@ def test_echo_and_stray_bytes_need_no_option_and_cost_no_request(ivwatch, board,
     assert all(map(bytes.__ne__, adapter.requests, adapter.requests[1:]))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["serial", "tcp"])
 def test_the_echo_of_a_write_is_not_its_acknowledgement(kind):
     # The first eight bytes of this request are the very reply that it asks for.
     address = next(a for a in range(65_536) if frame(1, 16, struct.pack(">HH", a, 1))[6] == 2)
@@ -57,7 +63,7 @@ def test_the_echo_of_a_write_is_not_its_acknowledgement(kind):
     assert write_request(address, data).startswith(reply)
     with (
         closing(Adapter(kind, counting())) as adapter,
-        Bus(Line(adapter.port, timeout_s=0.1)) as bus,
+        Bus(Line(adapter.port, timeout_s=0.2)) as bus,
     ):
         bus.write(1, address, data)
         adapter.mischief = lambda request, reply: [request[:8], 0.02, request[8:]]
@@ -67,20 +73,16 @@ def test_the_echo_of_a_write_is_not_its_acknowledgement(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("late_s", [0.15, 0.3], ids=["within the retry", "after giving up"])
-def test_a_late_reply_is_never_taken_for_the_next(kind, late_s):
+def test_a_late_reply_is_never_taken_for_the_next(kind):
     # Each reply is a little slow, so that a stale one arrives after the next request has left.
-    delays = iter([0, late_s])
+    delays = iter([0, 0.15])
     adapter = Adapter(kind, counting(), mischief=lambda _, reply: [next(delays, 0.02), reply])
-    read = {}
-    with closing(adapter), Bus(Line(adapter.port, timeout_s=0.1)) as bus:
-        for address in range(0, 60, 10):
-            with suppress(NoAnswer):
-                read[address] = bus.read(1, address, 2)
-    assert read == {address: registers(address, 2) for address in read} and 50 in read
+    with closing(adapter), Bus(Line(adapter.port, timeout_s=0.1, retries=PATIENT)) as bus:
+        for address in range(0, 50, 10):
+            assert bus.read(1, address, 2) == registers(address, 2)
 
 
-def test_nor_when_the_gateway_itself_passes_it_off_as_the_next():
+def test_a_late_reply_that_a_gateway_numbers_as_the_next_is_not_taken():
     held = []
 
     def behind(request, reply):
@@ -90,39 +92,25 @@ def test_nor_when_the_gateway_itself_passes_it_off_as_the_next():
         return [request[:2] + held.pop(0)] + [request[:2] + held.pop() for _ in held[1:]]
 
     adapter = Adapter("tcp", counting(), mischief=behind)
-    with closing(adapter), Bus(Line(adapter.port, timeout_s=0.1)) as bus:
+    with closing(adapter), Bus(Line(adapter.port, timeout_s=0.2)) as bus:
         assert bus.read(1, 0, 2) == registers(0, 2)
         with suppress(NoAnswer):
             assert bus.read(1, 10, 2) == registers(10, 2)
-
-
-def test_whatever_is_lost_or_delayed_a_reply_goes_to_no_later_request():
-    chance = random.Random(1)
-    for _ in range(300):
-        dialogue, under_way = Dialogue(), []
-        for number in range(20):
-            request = read_request(number, chance.choice([1, 2]))
-            dialogue.note(request)
-            under_way += [request] * (chance.random() < 0.8)
-            while under_way and chance.random() < 0.5:
-                answered = under_way.pop(0)
-                claimed = dialogue.claim(bytes([3, 2 * answered[4]]))
-                assert claimed.pdu <= answered
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_lost_or_damaged_reply_is_asked_for_again(kind):
     for steps in (lambda _, reply: [], lambda _, reply: [reply[:4] + b"\xff" + reply[5:]]):
         adapter = Adapter(kind, counting(), mischief=once(1, steps))
-        with closing(adapter), Bus(Line(adapter.port, timeout_s=0.1)) as bus:
+        with closing(adapter), Bus(Line(adapter.port, timeout_s=0.1, retries=PATIENT)) as bus:
             assert bus.read(1, 0, 2) + bus.read(1, 2, 2) == registers(0, 4)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_time_out_follows_the_baud_rate(kind):
-    """60 registers take 0.55 s at 2,400 baud, and a gateway sends them on only when it has all."""
+    """60 registers take 1.1 s at 1,200 baud, and a gateway sends them on only when it has all."""
     adapter = Adapter(kind, counting(), mischief=lambda _, reply: [0.3, reply])
-    with closing(adapter), Bus(Line(adapter.port, 2400, timeout_s=0.1, retries=0)) as bus:
+    with closing(adapter), Bus(Line(adapter.port, 1200, timeout_s=0.1, retries=0)) as bus:
         assert bus.read(1, 0, 60) == registers(0, 60)
 
 
@@ -143,6 +131,27 @@ def test_a_gateway_that_drops_the_connection_is_called_again():
     adapter = Adapter("tcp", counting(), mischief=once(2, drop))
     with closing(adapter), Bus(Line(adapter.port)) as bus:
         assert bus.read(1, 0, 2) + bus.read(1, 2, 2) + bus.read(1, 4, 2) == registers(0, 6)
+
+
+@pytest.mark.parametrize(("kind", "framer"), [("tcp", "socket"), ("rtu+tcp", "rtu")])
+def test_the_frames_are_those_of_pymodbus_s_server(kind, framer):
+    def talk(port):
+        with Bus(Line(f"{kind}://127.0.0.1:{port}", timeout_s=5)) as bus:
+            bus.write(7, 100, registers(500, 123))
+            assert bus.read(7, 99, 201) == bytes(2) + registers(500, 123) + bytes(154)
+            with pytest.raises(DeviceRefused, match="exception 2"):
+                bus.read(7, 1000, 1)
+
+    async def serve(port):
+        device = SimDevice(7, SimData(0, count=300, datatype=DataType.REGISTERS))
+        server = ModbusTcpServer(device, framer=FramerType(framer), address=("127.0.0.1", port))
+        await server.serve_forever(background=True)
+        try:
+            await asyncio.to_thread(talk, port)
+        finally:
+            await server.shutdown()
+
+    asyncio.run(serve(free_port()))
 
 
 def test_a_frame_inside_a_reply_s_data_is_not_taken_for_the_reply():

@@ -161,10 +161,11 @@ class Bus:
         wait_s: float,
     ) -> bytes | None:
         """The reply to any try of this request will do."""
-        until = time.monotonic() + wait_s
-        latest = until + _MOST_PATIENCE_S
+        started = time.monotonic()
+        until, latest = started + wait_s, started + wait_s + _MOST_PATIENCE_S
         answer, over = None, False
         while not (answer or over):
+            until = max(until, started + self._dialogues[unit].patience_s)  # it may just have grown
             data = channel.receive(until - time.monotonic())
             now = self._active_at = time.monotonic()
             replies = self._framing.replies(data)
