@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from ivwatch_tools.device.bus import Bus
 from ivwatch_tools.device.client import Values
 from ivwatch_tools.fleet.address import add_database, database_for
+from ivwatch_tools.fleet.mqtt import add_mqtt_options, open_publisher
 from ivwatch_tools.options.connection import add_line, line_for, unit_list
 from ivwatch_tools.options.devices import listed_devices
 from ivwatch_tools.options.values import real, whole
@@ -54,6 +55,7 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="[HOST:]PORT",
         help=f"serve the readings (default: 127.0.0.1:{_METRICS_PORT})",
     )
+    add_mqtt_options(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -70,6 +72,8 @@ def run(arguments: Namespace) -> int:
     answered = 0
     with ExitStack() as stack:
         stack.enter_context(_hurried_by_signals(courier))
+        if publisher := open_publisher(arguments, _warn):
+            stack.callback(publisher.close)
         stack.enter_context(courier)
         collector = Collector(units, courier, _warn, arguments.interval)
         if arguments.prometheus:
@@ -82,6 +86,8 @@ def run(arguments: Namespace) -> int:
                 collector.interval_s = max(arguments.interval, _BETWEEN_RUNS_S)
             counts = collector.poll(lambda: courier.hurried)
             answered += counts["answered"]
+            if publisher and not courier.hurried:
+                publisher.publish(collector.latest)
             _print(counts, arguments.json)
             if number == arguments.rounds:
                 return 0 if answered or courier.hurried else NO_ANSWER

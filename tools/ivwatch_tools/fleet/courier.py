@@ -21,7 +21,7 @@ from ivwatch_tools.fleet.writer import store_polls
 PATIENCE_S = 6.0  # at the start and at the end, with a database that does not answer
 _BATCH = 200
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.2, 15.0
-_MALFORMED = (Indigestible, ArithmeticError, LookupError, TypeError, ValueError, zlib.error)
+_MALFORMED = (ArithmeticError, LookupError, TypeError, ValueError, zlib.error)
 
 
 class Courier:
@@ -162,6 +162,8 @@ class Courier:
         try:
             store_polls(self._store, [unpacked(body) for body in bodies])
         except _MALFORMED as error:
+            if isinstance(error, InputError) and not isinstance(error, Indigestible):
+                raise  # the database's trouble, not the poll's
             if len(bodies) > 1:
                 self._deliver(bodies[: len(bodies) // 2])
                 self._deliver(bodies[len(bodies) // 2 :])

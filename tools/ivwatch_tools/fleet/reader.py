@@ -25,6 +25,10 @@ When = str | datetime | None  # a date or a time; a span holds its start, but no
 _LARGEST = 2**63 - 1
 
 
+class NotWritten(InputError):
+    """The database is there, but no collector has made its tables yet."""
+
+
 @dataclass(frozen=True)
 class BoardReport:
     """In the order in which `report.device.write_device` takes them."""
@@ -164,7 +168,7 @@ def reading(store: Store) -> Iterator[Connection]:
     with store.transaction() as db:
         found = version(db, store)
         if found == EMPTY:
-            raise InputError(f"{store.address}: 'ivwatch collect' has not written to it")
+            raise NotWritten(f"{store.address}: 'ivwatch collect' has not written to it")
         if found == 1:
             format1.disguise(db)
         yield db

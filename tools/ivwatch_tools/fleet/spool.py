@@ -44,7 +44,8 @@ def spool_path(address: Address, folder: Path | None = None) -> Path:
 @dataclass(frozen=True)
 class Batch:
     bodies: list[bytes]
-    last_number: int | None  # None for those that waited in memory
+    file: sqlite3.Connection | None = None  # None for those that waited in memory
+    last_number: int = 0
 
 
 def packed(poll: Poll) -> bytes:
@@ -92,19 +93,21 @@ class Spool:
     def oldest(self, most: int) -> Batch | None:
         query = "SELECT number, body FROM polls WHERE number > ? ORDER BY number LIMIT ?"
         with self._lock:
-            if self.path.exists():
+            if self._db or self.path.exists():
                 with suppress(sqlite3.Error, OSError), self._opened() as db:
                     if rows := db.execute(query, (self._delivered, most)).fetchall():
-                        return Batch([body for _, body in rows], rows[-1][0])
-            return Batch(list(islice(self._memory, most)), None) if self._memory else None
+                        return Batch([body for _, body in rows], db, rows[-1][0])
+            return Batch(list(islice(self._memory, most))) if self._memory else None
 
     def remove(self, batch: Batch) -> None:
         with self._lock:
-            if batch.last_number is None:
+            if batch.file is None:
                 for body in batch.bodies:
                     if self._memory and self._memory[0] is body:
                         self._forget_oldest()
-            elif self._db:  # or the file was set aside meanwhile, and the numbers start anew
+            elif (
+                batch.file is self._db
+            ):  # or the file was set aside meanwhile, and the numbers start anew
                 self._delivered = batch.last_number
                 with suppress(sqlite3.Error, OSError), self._opened() as db:
                     db.execute("DELETE FROM polls WHERE number <= ?", (self._delivered,))
@@ -112,7 +115,7 @@ class Spool:
     def on_disk(self) -> int:
         query = "SELECT coalesce(max(number) - min(number) + 1, 0) FROM polls WHERE number > ?"
         with self._lock:
-            if self.path.exists():
+            if self._db or self.path.exists():
                 with suppress(sqlite3.Error, OSError), self._opened() as db:
                     return int(db.execute(query, (self._delivered,)).fetchone()[0])
             return 0
@@ -158,10 +161,9 @@ class Spool:
     def _set_aside(self) -> None:
         self._shut()
         aside = self.path.replace(f"{self.path}.damaged-{time.time_ns()}")
-        self._delivered = 0
         self._warn(f"{self.path}: damaged, so its readings are not delivered; kept as {aside.name}")
 
     def _shut(self) -> None:
         if self._db:
             self._db.close()
-        self._db = None
+        self._db, self._delivered = None, 0

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ivwatch_tools.device.board_clock import BoardClock
 from ivwatch_tools.device.client import Device, Values
-from ivwatch_tools.device.readout import Readout, host_clock
+from ivwatch_tools.device.readout import Readout
 from ivwatch_tools.fleet.curve_rows import verdict_of
 from ivwatch_tools.fleet.marks import HistoryMark, Mark
 
@@ -25,7 +24,6 @@ class Visit:
 def visit(device: Device, mark: Mark, clock: Callable[[], float]) -> Visit:
     readout = Readout(device, clock)
     header = readout.header
-    readout.clock = BoardClock(header, host_clock(clock))
     if mark.clock:
         readout.clock.recall(mark.clock)
     # After a restart the board may reuse numbers, so all are read again.
