@@ -22,6 +22,7 @@ _LONGEST_FRAME = const(256)
 _SHORT_REQUEST = const(8)  # functions 3, 4 and 6
 _WRITE_MANY = const(16)
 _STALE_MS = const(60)  # a USB adapter may pause this long within a frame
+_STRAY_AFTER = const(1)  # the byte that a master's driver may leave as it lets go of the line
 _MOST_READS = const(4)
 
 
@@ -135,17 +136,27 @@ class Link:
         buffer, end = self._buffer, self._count
         for start in (self._segment, 0):
             if 4 <= end - start <= _LONGEST_FRAME and not crc16(buffer[start:end]):
-                return buffer[start:end]
+                # Stray zeros after a frame leave its CRC right.
+                return self._request_at(start, end - start) or buffer[start:end]
         # Noise, or another unit's reply, may lie in front of a request.
-        for start in range(end - _SHORT_REQUEST, max(end - _LONGEST_FRAME - 1, 0), -1):
+        for start in range(end - _SHORT_REQUEST, max(end - _LONGEST_FRAME, 0) - 1, -1):
             if buffer[start] == unit or buffer[start] == BROADCAST:
-                function = buffer[start + 1]
-                length = _SHORT_REQUEST if function in (3, 4, 6) else 0
-                if function == _WRITE_MANY:
-                    length = 9 + buffer[start + 6]
-                if start + length == end and not crc16(buffer[start:end]):
-                    return buffer[start:end]
+                request = self._request_at(start, _STRAY_AFTER)
+                if request:
+                    return request
         return None
+
+    def _request_at(self, start: int, most_after: int) -> "memoryview | None":
+        buffer = self._buffer
+        function = buffer[start + 1]
+        if function == _WRITE_MANY and start + _SHORT_REQUEST < self._count:
+            end = start + 9 + buffer[start + 6]
+        elif function in (3, 4, 6):
+            end = start + _SHORT_REQUEST
+        else:
+            return None
+        whole = 0 <= self._count - end <= most_after and not crc16(buffer[start:end])
+        return buffer[start:end] if whole else None
 
     def _send(self) -> None:
         if self._unsent and self.driving_ms:

@@ -6,6 +6,7 @@ import struct
 import pytest
 
 from ivwatch.clock import TICKS_MASK
+from ivwatch_sim.target.ports import VirtualPort
 from support.modbus import Wired, frame, read_request, write_request
 
 MARK = read_request(40_000, 2)
@@ -60,6 +61,19 @@ def test_f9_whatever_precedes_a_frame_it_is_answered(wired, before):
     assert wired.hear(before + MARK) == SUNS
 
 
+@pytest.mark.parametrize("before", [b"", b"\0", b"\xff"])
+@pytest.mark.parametrize("after", [b"\0", b"\xff"])
+def test_a_stray_byte_after_a_request_does_not_spoil_it(wired, before, after):
+    wired.board.service = True
+    assert wired.hear(before + MARK + after) == SUNS
+    request = write_request(40_068, b"\0\1")
+    assert wired.hear(before + request + after) == frame(request[:6])
+
+
+def test_a_request_that_the_master_has_given_up_is_not_answered(wired):
+    assert wired.hear(MARK + read_request(40_000, 2, unit=2), ms=200) == b""
+
+
 def test_a_frame_that_a_usb_adapter_splits_is_answered(wired):
     assert wired.hear(MARK[:3], ms=20) + wired.hear(MARK[3:]) == SUNS
 
@@ -67,7 +81,8 @@ def test_a_frame_that_a_usb_adapter_splits_is_answered(wired):
 class Uart:
     """Takes 32 bytes at a time, and sends them at the line's speed."""
 
-    def __init__(self, wired, echoes):
+    def __init__(self, wired, echoes, byte_ms=10_000 / 19_200):
+        self.byte_ms = byte_ms
         self.wired, self.port, self.free_at, self.released_at = wired, wired.port, 0, None
         self.port.write, self.port.txdone, self.port.drive = self.write, self.txdone, self.drive
         self.port.echoes = echoes
@@ -77,7 +92,7 @@ class Uart:
         if self.txdone():
             self.port.outgoing += bytes(data[:32])
             self.port.incoming += bytes(data[:32]) * self.port.echoes
-            self.free_at = self.wired.rig.now_ms + len(data[:32]) * 10_000 / 19_200
+            self.free_at = self.wired.rig.now_ms + len(data[:32]) * self.byte_ms
             return len(data[:32])
         return None
 
@@ -99,6 +114,26 @@ def test_f8_f9_a_long_reply_is_whole_and_the_bus_is_released_after_it(wraps_afte
     assert len(reply) == 255 and reply == frame(reply[:-2])
     assert 0 <= uart.released_at - uart.free_at <= 1
     assert wired.hear(MARK, ms=50) == SUNS
+
+
+class Patient(Wired):
+    def hear(self, data, ms=50):
+        return super().hear(data, ms)
+
+
+@pytest.mark.parametrize("echoes", [False, True])
+@pytest.mark.parametrize("baud", [1200, 2400])
+def test_f21_on_a_slow_line_it_waits_for_the_gap_and_sends_a_whole_reply(monkeypatch, baud, echoes):
+    monkeypatch.setattr(VirtualPort, "baud", baud)
+    wired, byte_ms = Patient(), 11_000 / baud  # with parity
+    uart = Uart(wired, echoes, byte_ms)
+    for _ in range(2):
+        for byte in b"\0" + read_request(40_000, 125):
+            assert wired.hear(bytes([byte]), ms=2.5 * byte_ms) == b""  # the longest legal pauses
+        assert wired.hear(b"", ms=byte_ms) == b""
+        reply = wired.hear(b"", ms=262 * byte_ms)
+        assert len(reply) == 255 and reply == frame(reply[:-2])
+        assert 0 <= uart.released_at - uart.free_at <= 3
 
 
 def test_the_echo_of_a_function_6_reply_is_not_a_new_request(wired):
@@ -163,7 +198,8 @@ def test_100_000_random_split_truncated_and_foreign_frames():
         if reply:
             answered += 1
             # A piece can end in a right CRC by chance, and is then a frame of its own.
-            frames = [part for part in (pieces[0], b"".join(pieces)) if part == frame(part[:-2])]
+            heard = (pieces[0], b"".join(pieces), b"".join(pieces)[:-1])
+            frames = [part for part in heard if part == frame(part[:-2])]
             assert frames and frames[0][0] == 1 and reply == frame(1, reply[1:-2])
         elif kind == "whole":
             assert unit != 1 or whole[1] & 0x80
