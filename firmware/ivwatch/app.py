@@ -7,6 +7,7 @@ from ivwatch.comms.ports import Ports
 from ivwatch.comms.readings import Readings
 from ivwatch.const import const
 from ivwatch.control.loop import ControlLoop
+from ivwatch.control.power_limit import PowerLimit
 from ivwatch.hardware import MOST_INPUTS
 from ivwatch.heap import Collector
 from ivwatch.inputs.input import Input
@@ -44,20 +45,23 @@ class App:
         ]
         self._control = ControlLoop(board, [each.control for each in inputs], logger.error)
         self.budget = self._control.budget
-        configuration.watch("power_limit_w", self.budget.set_power_limit)
+        ac = getattr(board, "ac", None)
+        rated = ac.max_watts if ac else sum(stage.limits.max_watts for stage in board.stages)
+        self.limit = limit = PowerLimit(self.budget, rated, configuration, clock, files, logger.log)
         self.collector = Collector()
         access = Access(board, clock)
         metering = Metering(inputs, settings, clock, files, access)
         self.sweeps = sweeps = SweepSchedule(board, inputs, settings, clock, files, self.collector)
         self.ports = ports = Ports(
             board,
-            Readings(board, inputs, configuration, clock, logger.events, access),
-            Commands(sweeps, configuration, clock, logger, access, metering.file),
+            Readings(board, inputs, configuration, clock, logger.events, access, limit),
+            Commands(sweeps, configuration, clock, logger, access, metering.file, limit),
         )
         # Work that may fail without harm to control. Each call does one slice, and returns True
         # if that was heavy or another is ready: the next step then comes at once, and is light.
-        self.tasks: list[Callable[[], bool]] = [sweeps.step, self._sample, metering.step]
-        self.tasks += [self._save] + [each.dark.step for each in inputs if each.dark]
+        self.tasks: list[Callable[[], bool]] = [limit.step, sweeps.step, self._sample]
+        self.tasks += [metering.step, self._save] + [each.dark.step for each in inputs if each.dark]
+        self._while_saving = (limit.step, self._save)  # a save may wait minutes for the bus
         self._quick_tasks = (ports.console.step,) if ports.console else ()
         self.tasks += self._quick_tasks
         self._slices_due = True
@@ -95,7 +99,7 @@ class App:
         uptime_s, was_busy = self.clock.uptime_s, self._slices_due
         tasks = self.tasks if was_busy or uptime_s != self._looked_at_s else self._quick_tasks
         self._looked_at_s = uptime_s
-        for task in (self._save,) if self.files.saving else tasks:
+        for task in self._while_saving if self.files.saving else tasks:
             try:
                 if task():
                     self._slices_due = True

@@ -5,7 +5,7 @@ from ivwatch.const import const
 TYPE_CHECKING = const(False)  # so that the compiler leaves the protocols out
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Protocol
+    from typing import Any, Protocol
 
     class Stage(Protocol):
         """One input's power stage."""
@@ -83,6 +83,25 @@ if TYPE_CHECKING:
 
         def feed_watchdog(self) -> None:
             """Called at each healthy step, which `main.py` takes at least twice a second."""
+
+    class AcSide(Protocol):
+        """The inverter that the stages feed, on a board that can read it."""
+
+        phases: int  # 1 or 3
+        max_watts: float  # its rating, which is 100 % for a plant controller
+
+        def read(self) -> dict[str, Any]:
+            """The newest values, without waiting. Leave out what is not measured.
+
+            `watts`, `hertz`, `va`, `var`, `power_factor` (-1 to 1) and the lifetime `energy_wh`
+            are numbers. `volts`, to neutral, and `amps` are lists, with one for each phase.
+            """
+
+    class InverterBoard(Board, Protocol):
+        """A board with `ac` also serves SunSpec's inverter model."""
+
+        @property
+        def ac(self) -> "AcSide | None": ...
 
 
 MOST_INPUTS = 4

@@ -46,6 +46,7 @@ class BoardOptions(Table):
     max_watts: float | None = Field(default=None, gt=0)
     module_converter: bool = False  # only adds SunSpec model 502
     bidirectional: bool = False  # a module converter that takes dark sweeps
+    ac_phases: Literal[0, 1, 3] = 0  # with any, the board gives AC readings
     dark_noise_ma: float = Field(default=0.2, gt=0, le=1000)  # of its slow readings
     first_tick_ms: int = Field(default=0, ge=0)  # the millisecond counter at power-up
 

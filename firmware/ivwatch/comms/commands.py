@@ -3,6 +3,7 @@
 from ivwatch.clock import EARLIEST_S
 from ivwatch.comms.table import INPUT_SETTINGS, SETTING_POINTS
 from ivwatch.const import const
+from ivwatch.control.power_limit import WHOLE_SHARE
 from ivwatch.store.settings import COUNTS, check
 
 TYPE_CHECKING = False
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
     from ivwatch.clock import Clock
     from ivwatch.comms.access import Access
+    from ivwatch.control.power_limit import PowerLimit
     from ivwatch.inputs.sweep_schedule import SweepSchedule
     from ivwatch.store.configuration import Configuration
     from ivwatch.store.events import EventLogger
@@ -22,7 +24,10 @@ LOCKED, NO_SUCH_REGISTER, BAD_VALUE, BUSY = 1, 2, 3, 6
 
 SETTINGS = tuple(name for _, name in SETTING_POINTS)
 SWEEP_GAP_S = 30
-_REMOTE = ("clock", "power_limit_w")
+# Model 123. The last two are not implemented, and take only a value that asks for nothing.
+_CONTROLS = ("limit_share", "limit_revert_s", "limit_enabled", "connect", "idle")
+_REMOTE = ("clock", "power_limit_w") + _CONTROLS
+_QUIET_S = const(3600)
 _LATEST_CLOCK = const(3_155_760_000)  # 2100
 
 
@@ -46,17 +51,22 @@ class Commands:
         logger: "EventLogger",
         access: "Access",
         counters: "StateFile",
+        limit: "PowerLimit",
     ) -> None:
         """`counters` is the file that holds the clock and the count of wrong codes."""
         self._sweeps, self._configuration, self._clock = sweeps, configuration, clock
         self._logger, self._access, self._counters = logger, access, counters
-        self._next_sweep_s = 0
+        self._limit = limit
+        self._next_sweep_s = self._limit_is_news_s = 0
         self.settings = setting_names(len(sweeps.inputs))
 
     def run(self, changes: "Sequence[tuple[str, Any]]", port: str) -> None:
         """Check every change, and only then make them. Raises Refused."""
         for name, value in changes:
             self._check(name, value, port)
+        if changes[0][0] in _CONTROLS:  # no request reaches from there into another model
+            self._control(dict(changes), port)
+            return
         for name, value in changes:
             if name == "unlock":  # first, because a wrong code refuses the rest
                 self._unlock(value, port)
@@ -70,12 +80,18 @@ class Commands:
                 check(name, value)
             except ValueError as error:
                 raise Refused(BAD_VALUE, str(error)) from None
+        elif name in ("connect", "idle"):
+            if value not in (None, int(name == "connect")):
+                raise Refused(BAD_VALUE, "not implemented")
         else:
             lowest, highest = {
                 "sweep": (1, 1),
                 "unlock": (0, 999_999_999),
                 "relearn": (1, len(self._sweeps.inputs)),
                 "clock": (EARLIEST_S, _LATEST_CLOCK),
+                "limit_share": (0, WHOLE_SHARE),
+                "limit_revert_s": (0, 0xFFFE),
+                "limit_enabled": (0, 1),
             }.get(name, (0, -1))
             if highest < 0:
                 raise Refused(NO_SUCH_REGISTER, f"'{name}' cannot be set")
@@ -109,7 +125,25 @@ class Commands:
             raise Refused(BAD_VALUE, "wrong code")
         self._logger.log("unlocked", port)
 
+    def _control(self, asked: "dict[str, int]", port: str) -> None:
+        limit = self._limit
+        before = limit.watts
+        if limit.source == "fallback":  # that was logged, and so is its end
+            self._limit_is_news_s = 0
+        limit.ask(asked)
+        if limit.watts != before:
+            self._log_limit(f"{port}: limit in force = {limit.watts}")
+
+    def _log_limit(self, text: str) -> None:
+        """A controller may move it every second, which must not flush the log."""
+        now_s = self._clock.uptime_s
+        if now_s >= self._limit_is_news_s or not self._configuration.get("remote_control"):
+            self._logger.log("changed", text)
+        self._limit_is_news_s = now_s + _QUIET_S
+
     def _apply(self, name: str, value: "Any", port: str) -> None:
+        if name == "remote_control" and not value:  # nobody would be left to lift its limit
+            self._control({"limit_enabled": 0}, port)
         if name == "sweep":
             self._next_sweep_s = self._clock.uptime_s + SWEEP_GAP_S
             self._sweeps.request()
@@ -123,6 +157,9 @@ class Commands:
             return
         else:
             self._configuration.change(name, value)
+            if name == "power_limit_w":
+                self._log_limit(f"{port}: {name} = {value}")
+                return
             if name == "datasheet":
                 for each in self._sweeps.inputs:
                     each.sheet_changed()

@@ -56,6 +56,11 @@ class ConsoleCommands:
             yield "error: " + refusal.why
 
     def _status(self, _: str) -> "Iterator[str]":
+        limit = self._readings.limit
+        if limit.watts is not None:
+            yield f"limit {limit.watts} W, from the {limit.source}"
+        if limit.reverts_in_s() is not None:
+            yield f"the controller's limit reverts in {limit.reverts_in_s()} s"
         for index, each in enumerate(self._inputs):
             now = self._readings.values("input", index)
             yield (

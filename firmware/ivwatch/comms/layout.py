@@ -2,6 +2,7 @@
 
 import struct
 
+from ivwatch.comms.controls_table import CONTROLS_MODEL, NAMEPLATE_MODEL
 from ivwatch.comms.table import DARK_ID, MODELS, SYMBOLS
 
 TYPE_CHECKING = False
@@ -47,10 +48,21 @@ class Block:
 
 
 def model_of(model_id: int) -> "Group":
+    """Those that some boards lack are loaded when they are asked for."""
     if model_id == DARK_ID:
         from ivwatch.comms.dark_table import DARK_MODEL
 
         return DARK_MODEL
+    if model_id == 502:
+        from ivwatch.comms.solar_module import MODULE_MODEL
+
+        return MODULE_MODEL
+    if model_id in (101, 103):
+        from ivwatch.comms.inverter import INVERTER_MODEL
+
+        return INVERTER_MODEL
+    if model_id in (120, 123):
+        return NAMEPLATE_MODEL if model_id == 120 else CONTROLS_MODEL
     return MODELS[model_id]
 
 

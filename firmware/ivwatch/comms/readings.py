@@ -4,20 +4,26 @@ from ivwatch.comms.table import (
     ALARMS,
     ARRAY_ID,
     DARK_ID,
+    DC_DISCONNECT,
     EVENT_KINDS,
     FAULT_POINTS,
     LOSS_ID,
+    OVER_TEMP,
+    OVER_VOLTAGE,
     PART_POINTS,
     SETTING_POINTS,
     SHEET_POINTS,
     STAGE_ID,
     STAGE_POINTS,
+    STATES,
+    TEST_FAILED,
     VENDOR_ID,
+    scale_for,
 )
 from ivwatch.const import const
-from ivwatch.control.controller import FAULT, SLEEP, SWEEP, TRACK
+from ivwatch.control.controller import FAULT, SWEEP, TRACK
 from ivwatch.diagnosis.alarms import FAULTY_START, FIXED_STEP, POWER_LOSS, SHADOW
-from ivwatch.diagnosis.verdict import FAULTS, UNDEFINED
+from ivwatch.diagnosis.verdict import FAULTS, OPEN_STRING, SHADING, UNDEFINED
 from ivwatch.hardware import read_sensor
 from ivwatch.version import VERSION
 
@@ -28,6 +34,7 @@ if TYPE_CHECKING:
 
     from ivwatch.clock import Clock
     from ivwatch.comms.access import Access
+    from ivwatch.control.power_limit import PowerLimit
     from ivwatch.diagnosis.verdict import Verdict
     from ivwatch.hardware import Board
     from ivwatch.inputs.input import Input
@@ -36,19 +43,15 @@ if TYPE_CHECKING:
 
     Values = dict[str, Any]
 
-_SUNSPEC_STATES = {SLEEP: 2, "start": 3, TRACK: 4, "curtailed": 5, FAULT: 7}
+_OVER_CURRENT = const(1 << 22)
 # SunSpec's event bit for each cause of a fault that it has one for
-_EVENT_BITS = (("input overvoltage", 1), ("overtemperature", 7), ("the input stays", 22))
-_OTHER_FAULT_BIT = const(20)
+_EVENT_BITS = (
+    ("input overvoltage", OVER_VOLTAGE),
+    ("overtemperature", OVER_TEMP),
+    ("the input stays", _OVER_CURRENT),
+)
+_PHOTOVOLTAIC = const(4)
 _BEYOND_LIMIT = const(1.04)
-
-
-def _scale_for(largest: float) -> int:
-    """The finest power of ten at which half as much again fits a signed register."""
-    power = -4
-    while 1.5 * largest > 32_767 * 10.0**power:
-        power += 1
-    return power
 
 
 class Readings:
@@ -60,9 +63,10 @@ class Readings:
         clock: "Clock",
         events: "EventLog",
         access: "Access",
+        limit: "PowerLimit",
     ) -> None:
         self._board, self._configuration, self._access = board, configuration, access
-        self.inputs, self.clock, self.events = inputs, clock, events
+        self.inputs, self.clock, self.events, self.limit = inputs, clock, events, limit
         # Both of these are fixed now, because clients read them only once.
         self.model_ids = [1, 160]
         if read_sensor(board.irradiance) is not None:
@@ -71,13 +75,19 @@ class Readings:
             self.model_ids.append(303)
         self.model_ids += [502, VENDOR_ID] if board.nameplate.module_converter else [VENDOR_ID]
         self.model_ids += [DARK_ID] if any(each.dark for each in inputs) else []
-        self.model_ids += [LOSS_ID, STAGE_ID, ARRAY_ID]
+        self.model_ids += [LOSS_ID, STAGE_ID, ARRAY_ID, 120, 123]
         limits = [each.control.limits for each in inputs]
-        amps = _scale_for(max(each.max_isc for each in limits))
-        volts = _scale_for(max(each.max_volts for each in limits))
-        watts = _scale_for(max(each.max_watts for each in limits))
+        amps = scale_for(max(each.max_isc for each in limits))
+        volts = scale_for(max(each.max_volts for each in limits))
+        watts = scale_for(max(each.max_watts for each in limits))
         self.scales = {"A_SF": amps, "V_SF": volts, "W_SF": watts, "Wh_SF": 0}
         self.scales.update({"DCA_SF": amps, "DCV_SF": volts, "DCW_SF": watts, "DCWH_SF": 0})
+        ac = getattr(board, "ac", None)
+        if ac:  # no other board loads this code
+            from ivwatch.comms.inverter import Inverter
+
+            self._ac = Inverter(ac, sum(each.max_watts for each in limits), self.scales)
+            self.model_ids.append(self._ac.model_id)
 
     def setting(self, name: str) -> "Any":
         return self.clock.now_s() if name == "clock" else self._configuration.get(name)
@@ -117,7 +127,7 @@ class Readings:
             "DCWH": live["Wh"],
             "Tms": self.clock.now_s(),
             "Tmp": read_sensor(self._board.heatsink_celsius),
-            "DCSt": _SUNSPEC_STATES[live["St"]],
+            "DCSt": STATES.index(live["St"]),
             "DCEvt": self._event_bits(index),
         }
 
@@ -128,14 +138,24 @@ class Readings:
         return {"TmpBOM": read_sensor(self._board.temperature)}
 
     def _solar_module(self, *_: int) -> "Values":
-        module = self._module(0, 0)
-        values: Values = dict(self.scales, OutV=self._board.bus_volts())
-        for ours, its in (("Stat", "DCSt"), ("Tms", "Tms"), ("InWh", "DCWH")):
-            values[ours] = module[its]
-        values.update({"InA": module["DCA"], "InV": module["DCV"], "InW": module["DCW"]})
-        values["Tmp"] = read_sensor(self._board.temperature)  # of the module, not the converter
-        values["Evt"] = module["DCEvt"] and (module["DCEvt"] & 0x82 or 1 << _OTHER_FAULT_BIT)
-        return values
+        from ivwatch.comms.solar_module import module_values
+
+        return dict(self.scales, **module_values(self._board, self._module(0, 0)))
+
+    def _nameplate(self, *_: int) -> "Values":
+        watts = self.limit.rated_watts
+        return {"DERTyp": _PHOTOVOLTAIC, "WRtg": watts, "WRtg_SF": scale_for(watts)}
+
+    def _controls(self, *_: int) -> "Values":
+        return {
+            "WMaxLimPct": self.limit.share,
+            "WMaxLimPct_RvrtTms": self.limit.revert_s,
+            "WMaxLim_Ena": int(self.limit.enabled()),
+            "WMaxLimPct_SF": -2,
+        }
+
+    def _inverter(self, *_: int) -> "Values":
+        return self._ac.values([self._module(index, 0) for index in range(len(self.inputs))])
 
     def _ivwatch(self, *_: int) -> "Values":
         values: Values = dict(
@@ -151,6 +171,9 @@ class Readings:
             Unlock=0,
             Relearn=0,
             Clock=self.clock.now_s(),
+            WLimNow=self.limit.watts,
+            LimSrc=self.limit.source,
+            RvrtIn=self.limit.reverts_in_s(),
         )
         for point, name in SETTING_POINTS:
             values[point] = self.setting(name)
@@ -295,13 +318,18 @@ class Readings:
         }
 
     def _event_bits(self, index: int) -> int:
-        control = self.inputs[index].control
+        """SunSpec has no bit for "needs a visit"; the nearest is a failed test."""
+        control, alarms = self.inputs[index].control, self.inputs[index].monitor.alarms.active
+        # Shade that has not yet lasted, or come back, calls nobody out.
+        bits = TEST_FAILED if len(alarms) > (SHADING in alarms) else 0
+        if OPEN_STRING in alarms:
+            bits |= DC_DISCONNECT
         if control.state != FAULT:
-            return 0
+            return bits
         for start, bit in _EVENT_BITS:
             if (control.fault or "").startswith(start):
-                return 1 << bit
-        return 1 << _OTHER_FAULT_BIT
+                return bits | bit
+        return bits | TEST_FAILED
 
 
 def _verdicts(verdict: "Verdict | None") -> "Values":

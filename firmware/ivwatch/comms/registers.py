@@ -59,7 +59,8 @@ class RegisterMap:
                 for point in block.points:
                     size = size_of(point[1])
                     if first - size < address < end:
-                        put(address, encode(point, values.get(point[0]), readings.scales))
+                        scales = values if point[2] in values else readings.scales
+                        put(address, encode(point, values.get(point[0]), scales))
                     address += size
                 repeat += 1
         return bytes(result)

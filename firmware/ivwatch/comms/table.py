@@ -1,5 +1,6 @@
 """The register map. The firmware, the host tools, the models' JSON and docs/registers.md all come
-from this table and `dark_table.py`. Released registers never move: new ones take a pad's place.
+from this table, and from those that `layout.model_of` names. Released registers never move: new
+ones take a pad's place.
 
 A point is (name, type, scale); a scale is a power of ten or a scale factor's name.
 A group is (name, count, points, groups); a count of "N" is the number of inputs. What
@@ -18,6 +19,8 @@ BASE = 40_000
 VENDOR_ID, DARK_ID, LOSS_ID, STAGE_ID, ARRAY_ID = 64_900, 64_901, 64_902, 64_903, 64_904
 EVENTS, POINTS, EXPECTED_POINTS, DAYS = 32, 128, 16, 60
 ALARM_BITS, LOSS_ROWS = 24, 32
+# Of the event bits of SunSpec's model 160
+OVER_VOLTAGE, DC_DISCONNECT, OVER_TEMP, TEST_FAILED = 1 << 1, 1 << 3, 1 << 7, 1 << 20
 
 # A symbol's value, or its bit, is its place. Add only at the end.
 VERDICTS = ("undefined", "no", "yes")
@@ -42,7 +45,16 @@ ALARMS = (
 )
 BASES = ("shape", "sensor", "siblings")
 BLIND_SPOTS = ("limit", "low_limit", "learning", "current", "voltage", "bus", "sheet", "misfit")
-MODES = ("undefined", "none", "optical", "circuit", "cracks", "pid")
+MODES = (
+    "undefined",
+    "none",
+    "optical",
+    "circuit",
+    "cracks",
+    "pid",
+    "degradation",
+    "unexplained_loss",
+)
 EVENT_KINDS = (
     "other",
     "boot",
@@ -83,6 +95,7 @@ SYMBOLS: "dict[str, tuple[str, ...]]" = {
     "BasisV": BASES,
     "Blind": BLIND_SPOTS,
     "Ammeter": ("array", "inductor"),
+    "LimSrc": ("none", "setting", "controller", "fallback"),
     "Guessed": ("modules", "strings"),
     "Seen": ("suspect", "weak_cells") + ALARMS,
 }
@@ -101,6 +114,7 @@ SETTING_POINTS = (
     ("UtcOffset", "utc_offset_min"),
     ("WLim", "power_limit_w"),
     ("Cells", "cells"),
+    ("WFallback", "fallback_limit_w"),
 )
 # (point, its name in `Profile.as_dict`, on the console and in `ivwatch status`)
 STAGE_POINTS = (
@@ -129,55 +143,50 @@ WRITABLE = dict(
     StcVoc="datasheet",
     StcImp="datasheet",
     StcVmp="datasheet",
+    WMaxLimPct="limit_share",
+    WMaxLimPct_RvrtTms="limit_revert_s",
+    WMaxLim_Ena="limit_enabled",
+    Conn="connect",
+    Idle="idle",
 )
 
 
-def _plain(names: str, kind: str, scale: "int | str" = 0) -> "tuple[Point, ...]":
+def points_of(names: str, kind: str, scale: "int | str" = 0) -> "tuple[Point, ...]":
     return tuple((name, kind, scale) for name in names.split())
 
 
+def scale_for(largest: float) -> int:
+    """The finest power of ten at which half as much again fits a signed register."""
+    power = -4
+    while 1.5 * largest > 32_767 * 10.0**power:
+        power += 1
+    return power
+
+
 _COMMON = (
-    _plain("Mn Md", "string16")
-    + _plain("Opt Vr", "string8")
-    + _plain("SN", "string16")
-    + _plain("DA", "uint16")
-    + _plain("Pad", "pad")
+    points_of("Mn Md", "string16")
+    + points_of("Opt Vr", "string8")
+    + points_of("SN", "string16")
+    + points_of("DA", "uint16")
+    + points_of("Pad", "pad")
 )
 _MPPT = (
-    _plain("DCA_SF DCV_SF DCW_SF DCWH_SF", "sunssf")
-    + _plain("Evt", "bitfield32")
-    + _plain("N", "count")
-    + _plain("TmsPer", "uint16")
+    points_of("DCA_SF DCV_SF DCW_SF DCWH_SF", "sunssf")
+    + points_of("Evt", "bitfield32")
+    + points_of("N", "count")
+    + points_of("TmsPer", "uint16")
 )
 _MPPT_INPUT = (
-    _plain("ID", "uint16")
-    + _plain("IDStr", "string8")
-    + _plain("DCA", "uint16", "DCA_SF")
-    + _plain("DCV", "uint16", "DCV_SF")
-    + _plain("DCW", "uint16", "DCW_SF")
-    + _plain("DCWH", "acc32", "DCWH_SF")
-    + _plain("Tms", "uint32")
-    + _plain("Tmp", "int16")
-    + _plain("DCSt", "enum16")
-    + _plain("DCEvt", "bitfield32")
-)
-_MODULE = (
-    _plain("A_SF V_SF W_SF Wh_SF", "sunssf")
-    + _plain("Stat StatVend", "enum16")
-    + _plain("Evt EvtVend", "bitfield32")
-    + _plain("Ctl", "enum16")
-    + _plain("CtlVend", "enum32")
-    + _plain("CtlVal", "int32")
-    + _plain("Tms", "uint32")
-    + _plain("OutA", "int16", "A_SF")
-    + _plain("OutV", "int16", "V_SF")
-    + _plain("OutWh", "acc32", "Wh_SF")
-    + _plain("OutPw", "int16", "W_SF")
-    + _plain("Tmp", "int16")
-    + _plain("InA", "int16", "A_SF")
-    + _plain("InV", "int16", "V_SF")
-    + _plain("InWh", "acc32", "Wh_SF")
-    + _plain("InW", "int16", "W_SF")
+    points_of("ID", "uint16")
+    + points_of("IDStr", "string8")
+    + points_of("DCA", "uint16", "DCA_SF")
+    + points_of("DCV", "uint16", "DCV_SF")
+    + points_of("DCW", "uint16", "DCW_SF")
+    + points_of("DCWH", "acc32", "DCWH_SF")
+    + points_of("Tms", "uint32")
+    + points_of("Tmp", "int16")
+    + points_of("DCSt", "enum16")
+    + points_of("DCEvt", "bitfield32")
 )
 
 _DEVICE: "tuple[Point, ...]" = (
@@ -204,7 +213,11 @@ _DEVICE: "tuple[Point, ...]" = (
     ("UtcOffset", "int16", 0),
     ("Name", "string16", 0),
     ("Cells", "uint16", 0),
-    ("Spare", "pad7", 0),
+    ("WFallback", "uint32", 0),
+    ("WLimNow", "uint32", 0),
+    ("LimSrc", "enum16", 0),
+    ("RvrtIn", "uint16", 0),
+    ("Spare", "pad1", 0),
 )
 _EVENT: "tuple[Point, ...]" = (
     ("Seq", "uint32", 0),
@@ -329,9 +342,8 @@ _ARRAY: "tuple[Point, ...]" = (
 MODELS: "dict[int, Group]" = {
     1: ("common", 1, _COMMON, ()),
     160: ("mppt", 1, _MPPT, (("module", "N", _MPPT_INPUT, ()),)),
-    302: ("irradiance", 1, _plain("GHI POAI DFI DNI OTI", "uint16", 0), ()),
-    303: ("bom_temp", 1, _plain("TmpBOM", "int16", -1), ()),
-    502: ("solar_module", 1, _MODULE, ()),
+    302: ("irradiance", 1, points_of("GHI POAI DFI DNI OTI", "uint16", 0), ()),
+    303: ("bom_temp", 1, points_of("TmpBOM", "int16", -1), ()),
     VENDOR_ID: (
         "ivwatch",
         1,

@@ -1,7 +1,5 @@
 """The settings in force: each change is stored, and told to the part that acts on it."""
 
-from ivwatch.const import const
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -11,13 +9,11 @@ if TYPE_CHECKING:
     from ivwatch.store.files import StateFiles
     from ivwatch.store.settings import Settings
 
-_REST_S = const(300)
-
 
 class Configuration:
     def __init__(self, settings: "Settings", nameplate: "Nameplate", files: "StateFiles") -> None:
         self.settings, self._nameplate = settings, nameplate
-        self.file = files.open("settings", settings, _REST_S)
+        self.file = files.open("settings", settings, 0)
         self._watchers: dict[str, Callable[[Any], None]] = {}
 
     def get(self, name: str) -> "Any":
@@ -28,8 +24,8 @@ class Configuration:
         self.settings.update({name: value})
         if name in self._watchers:
             self._watchers[name](value)
-        # A plant controller may move the power limit every second; people change the rest.
-        self.file.changed(urgent=name != "power_limit_w")
+        if name != "power_limit_w":  # which may move every second, and has a file of its own
+            self.file.changed(urgent=True)
 
     def watch(self, name: str, watcher: "Callable[[Any], None]") -> None:
         """`watcher` is given the value now, and at each change."""

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 # On a bus that is never quiet, one lost frame is better than lost state.
 _LONGEST_WAIT_S = const(120)
+_PRESSED_WAIT_S = const(2)
 _RETRY_S = const(600)
 
 
@@ -46,6 +47,7 @@ class StateFiles:
         self._any_dirty = False
         self._waiting_since_s = -1
         self.saving: StateFile | None = None  # while this is set, only ports and control may run
+        self.pressing: StateFile | None = None  # while it is unsaved, a busy bus must give way
         self._work: Iterator[None] | None = None
         self.notes: list[str] = []  # what was wrong with the stored files
 
@@ -81,7 +83,8 @@ class StateFiles:
         if not quiet:
             if self._waiting_since_s < 0:
                 self._waiting_since_s = now_s
-            if now_s - self._waiting_since_s < _LONGEST_WAIT_S:
+            pressed = self.pressing and self.pressing.dirty
+            if now_s - self._waiting_since_s < (_PRESSED_WAIT_S if pressed else _LONGEST_WAIT_S):
                 return self.saving is not None
         work, self._work, self.saving = self._work, None, None  # one that raises is dropped
         if work is None:

@@ -20,6 +20,7 @@ RANGES = {
     "remote_control": (0, 1),
     "utc_offset_min": (-720, 840),
     "power_limit_w": (0, 10_000_000),  # or None
+    "fallback_limit_w": (0, 10_000_000),  # or None
 }
 # name: the most bytes of UTF-8
 _TEXTS = {"name": 32, "input_name1": 16, "input_name2": 16, "input_name3": 16, "input_name4": 16}
@@ -43,6 +44,7 @@ class Settings:
         self.remote_control = 0
         self.utc_offset_min = 0
         self.power_limit_w: int | None = None
+        self.fallback_limit_w: int | None = None  # once a plant controller has fallen silent
         self.name = self.input_name1 = self.input_name2 = self.input_name3 = self.input_name4 = ""
         self.datasheet: list[float] | None = None  # one module's Isc, Voc, Imp and Vmp at STC
         for name in COUNTS:
@@ -73,7 +75,7 @@ def check(name: str, value: object) -> None:
             check_figures(value)
     elif name not in RANGES and name not in COUNTS:
         raise ValueError(f"unknown setting '{name}'; there are {', '.join(Settings.STATE)}")
-    elif not (value is None and name == "power_limit_w"):
+    elif not (value is None and name.endswith("limit_w")):
         lowest, highest = RANGES.get(name, (0, _MOST_COUNT))
         off = value == 0 and name in ("sweep_interval_s", "cells")
         if type(value) is not int or not (off or lowest <= value <= highest):

@@ -1,6 +1,7 @@
 """The virtual board. The firmware gets only what converters and sensors would give it."""
 
 from ivwatch.hardware import BoardLimits, Limits, Nameplate, ReverseLimits
+from ivwatch_sim.target.inverter import VirtualInverter
 from ivwatch_sim.target.ports import VirtualPort
 
 TYPE_CHECKING = False
@@ -144,6 +145,7 @@ class VirtualBoard:
         )
         self.bus_port = VirtualPort() if design["ports"] else None
         self.console_port = VirtualPort() if design["ports"] else None
+        self.ac = VirtualInverter(converters, design) if design["ac_phases"] else None
         self.service = False
         self.watchdog_feeds = 0
 

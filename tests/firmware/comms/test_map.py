@@ -9,8 +9,8 @@ import sunspec2
 from sunspec2 import mdef
 
 from ivwatch.comms import table as registers
-from ivwatch.comms.layout import encode, size_of
-from ivwatch.comms.table import ALARMS, DAYS, EVENTS, MODELS, MODES, POINTS
+from ivwatch.comms.layout import encode, model_of, size_of
+from ivwatch.comms.table import ALARMS, DAYS, EVENTS, MODES, POINTS
 from ivwatch.curve.buffer import SWEEP_POINTS
 from ivwatch.diagnosis import loss, loss_history, references, verdict
 from ivwatch.diagnosis.alarms import SWEEPS_TO_LATCH
@@ -46,12 +46,12 @@ def test_the_loss_model_is_in_step_with_the_firmware():
     assert all(cannot_judge(registers.BLIND_SPOTS))
 
 
-@pytest.mark.parametrize("model_id", [1, 160, 302, 303, 502])
+@pytest.mark.parametrize("model_id", [1, 101, 103, 160, 302, 303, 502])
 def test_standard_models_match_sunspec_s_own_definitions(model_id):
     path = Path(sunspec2.__file__).parent / f"models/json/model_{model_id}.json"
     group = json.loads(path.read_text())["group"]
     theirs = group["points"][2:] + [p for inner in group.get("groups", []) for p in inner["points"]]
-    _, _, points, groups = MODELS[model_id]
+    _, _, points, groups = model_of(model_id)
     ours = list(points) + [point for inner in groups for point in inner[2]]
     assert [
         (name, "string" if "string" in kind else kind, size_of(kind), scale)

@@ -3,6 +3,7 @@ import struct
 import pytest
 
 from ivwatch.comms.commands import BAD_VALUE, BUSY, LOCKED, NO_SUCH_REGISTER
+from ivwatch.comms.controls_table import CONTROLS_MODEL
 from ivwatch.comms.table import SHEET_POINTS, WRITABLE
 from ivwatch_sim.design import UNLOCK_CODE
 from ivwatch_tools.device.bus import DeviceRefused
@@ -21,6 +22,7 @@ GUARDED = {
     "Remote": 1,
     "UtcOffset": -300,
     "Cells": 72,
+    "WFallback": 300,
     "Name": "Süd",
     "InName": "East",
     "Modules": 8,
@@ -42,7 +44,8 @@ def address_of(wired, name):
 
 
 def test_only_a_sweep_request_and_the_code_are_open_by_default(wired):
-    assert set(WRITABLE) - set(GUARDED) - set(SHEET_POINTS) == {"Sweep", "Unlock"}
+    of_model_123 = {point[0] for point in CONTROLS_MODEL[2]}  # see test_controls.py
+    assert set(WRITABLE) - set(GUARDED) - set(SHEET_POINTS) - of_model_123 == {"Sweep", "Unlock"}
     before = dict(vars(wired.app.settings))
     assert {wired.refusal(name, value) for name, value in GUARDED.items()} == {LOCKED}
     assert vars(wired.app.settings) == before and not wired.app.clock.is_set
@@ -56,8 +59,10 @@ def test_a_key_opens_each_change_and_it_is_logged(wired, name, key):
     wired.board.service = key == "service input"
     assert wired.refusal(name, GUARDED[name]) is None
     assert len(wired.events("changed")) == 1 and WRITABLE[name] in wired.events("changed")[0]
-    group = {"DA": "common", "InName": "input"}.get(name, "ivwatch")
-    assert wired.device.read(group)[name] == (0 if name == "Relearn" else GUARDED[name])
+    group = {"DA": "common", "InName": "input", "Modules": "array", "Strings": "array"}
+    assert wired.device.read(group.get(name, "ivwatch"))[name] == (
+        0 if name == "Relearn" else GUARDED[name]
+    )
 
 
 def test_it_locks_again_after_ten_minutes_or_when_told(wired):

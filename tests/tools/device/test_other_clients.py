@@ -1,5 +1,6 @@
 import re
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -40,7 +41,7 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
         device = client.SunSpecModbusClientDeviceTCP(1, "127.0.0.1", port, timeout=3)
     device.scan()
 
-    expected = [1, 160, *([302, 303, 502] if module else []), 64900, 64902, 64903]
+    expected = [1, 160, *([302, 303, 502] if module else []), 64900, 64902, 64903, 64904, 120, 123]
     assert [model.model_id for model in device.model_list] == expected
     assert [model.error_info for model in device.model_list] == [""] * len(expected)
     assert device.common[0].SN.value == "SIM-0001"
@@ -76,6 +77,46 @@ def test_pysunspec2_decodes_every_model_and_finds_the_simulator_s_truth(
     vendor.Name.read()
     assert vendor.Name.value == "Barn"
     device.close()
+
+
+def test_pysunspec2_sets_a_limit_on_micropython_and_sees_it_revert(serve, ivwatch, tmp_path):
+    path = tmp_path / "inverter.toml"
+    path.write_text("start_h = 12\n[board]\nac_phases = 3\n")
+    served = serve(path, "--tcp", "--runtime", "micropython")
+    port = "--port", served["port"]
+    changes = "remote_control=1", "fallback_limit_w=600"
+    (settings,) = ivwatch(
+        "config", *port, "--unlock", served["unlock_code"], *changes, "--json"
+    ).json
+    assert settings["fallback_limit_w"] == 600
+
+    tcp_port = int(served["tcp"].rpartition(":")[2])
+    device = client.SunSpecModbusClientDeviceTCP(1, "127.0.0.1", tcp_port, timeout=3)
+    device.scan()  # with no vendor model
+    controls, inverter, dc = device.controls[0], device.models[103][0], device.mppt[0]
+
+    def reaches(watts):
+        for _ in range(1000):
+            dc.read()
+            inverter.read()
+            shares = dc.module[0].DCW.cvalue / watts, inverter.W.cvalue / watts / 0.97
+            if all(0.96 < share < 1.01 for share in shares):
+                return True
+            time.sleep(0.02)
+        return False
+
+    controls.WMaxLimPct.cvalue, controls.WMaxLim_Ena.value = 40, 1
+    controls.write()
+    assert reaches(0.4 * device.nameplate[0].WRtg.cvalue)
+    controls.WMaxLimPct_RvrtTms.value = 1
+    controls.write()
+    assert reaches(600)
+    controls.read()
+    device.close()
+    assert controls.WMaxLim_Ena.value == 0
+    _, limit, ac, *_ = ivwatch("status", *port).out.splitlines()
+    assert limit.startswith("Power is limited to 600 W, by the setting fallback_limit_w")
+    assert re.match(r"AC: 5\d\d W, 230.0 / 230.0 / 230.0 V, .* 50.00 Hz", ac)
 
 
 def test_the_mbpoll_commands_in_the_docs_read_and_write(serve, program):

@@ -4,6 +4,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 
+from ivwatch_tools.device.board_text import ac_lines, limit_lines
 from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.options.connection import add_device, connected
@@ -44,8 +45,7 @@ def run(arguments: Namespace) -> int:
 
 def _print(status: Values) -> None:
     lines = [f"{label(status)}: {status['model']}, unit {status['unit']}, {status['version']}"]
-    if status["power_limit_w"] is not None:
-        lines.append(f"Power is limited to {status['power_limit_w']} W.")
+    lines += limit_lines(status["limit"]) + ac_lines(status["ac"])
     for source in status["inputs"]:
         lines.append(
             f"{input_label(source)}: {source['state']}, {source['watts']:,.0f} W at "

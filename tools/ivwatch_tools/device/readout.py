@@ -5,15 +5,16 @@ import time
 from collections.abc import Callable
 
 from ivwatch.clock import EARLIEST_S
-from ivwatch.comms.table import ALARMS, EVENTS, STAGE_POINTS
+from ivwatch.comms.table import ALARMS, EVENTS, STAGE_POINTS, SYMBOLS
 from ivwatch.diagnosis.advice import ADVICE
 from ivwatch.diagnosis.modes import evidence
 from ivwatch.inputs.dark_iv import POINTS
+from ivwatch_tools.device.ac_side import ac_readings
+from ivwatch_tools.device.board_clock import EPOCH, BoardClock, as_text
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.findings import NO_ARRAY_MODEL, NO_LOSS_MODEL, findings, parts_of
 from ivwatch_tools.terminal import NoAnswer
 
-_EPOCH = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 _LATCH_TRIES = 3
 _OF_THE_ARRAY = {"sheet", "misfit", "faulty_start"}
 UNHELD = (
@@ -27,23 +28,25 @@ _IN_FULL = {"not held: Voc is above the bus": ". ".join(UNHELD)}
 
 def host_clock(clock: Callable[[], float] | None = None) -> int:
     """In a board's terms. `clock` gives Unix seconds, in place of the computer's own."""
-    return round((clock or time.time)() - _EPOCH.timestamp())
+    return round((clock or time.time)() - EPOCH.timestamp())
 
 
 class Readout:
     """Reads the board's header once; make a new one for each look."""
 
     def __init__(self, device: Device, clock: Callable[[], float] | None = None) -> None:
-        self._device, self._clock = device, clock
+        self._device, self._host = device, clock
         self.header = device.read("ivwatch")
-        # A clock that was never set still counts, so its times can be placed by the host's.
-        self._shift_s = host_clock(self._clock) - self.header["Clock"]
+        self.clock = BoardClock(self.header, host_clock(clock))
+        # Earlier firmware has a pad where the limit's points are.
+        self.tells_limit = self.header["LimSrc"] in SYMBOLS["LimSrc"]
+        if not self.tells_limit:
+            self.header.update(WFallback=None, WLimNow=self.header["WLim"], RvrtIn=None)
+            self.header["LimSrc"] = "none" if self.header["WLim"] is None else "setting"
 
     def moment(self, second: int | None) -> str | None:
-        if second is None or second < EARLIEST_S <= self.header["Clock"]:
-            return None
-        second += self._shift_s if second < EARLIEST_S else 0
-        return (_EPOCH + datetime.timedelta(seconds=second)).isoformat()
+        placed: str | None = self.clock.place(second)["time"]
+        return placed
 
     def identity(self) -> Values:
         common = self._device.common
@@ -59,11 +62,18 @@ class Readout:
 
     def status(self) -> Values:
         return self.identity() | {
-            "time": (_EPOCH + datetime.timedelta(seconds=host_clock(self._clock))).isoformat(),
+            "time": as_text(host_clock(self._host)),
             "boots": self.header["Boots"],
             "uptime_s": self.header["Uptime"],
             "clock_set": bool(self.header["ClockSet"]),
             "power_limit_w": self.header["WLim"],
+            "limit": {
+                "watts": self.header["WLimNow"],
+                "source": None if self.header["LimSrc"] == "none" else self.header["LimSrc"],
+                "reverts_in_s": self.header["RvrtIn"],
+                "fallback_w": self.header["WFallback"],
+            },
+            "ac": ac_readings(self._device),
             "inputs": [self._input(index) for index in range(self._device.inputs)],
         }
 
@@ -80,7 +90,7 @@ class Readout:
                 return {
                     "input": index + 1,
                     "sequence": heading["Seq"],
-                    "time": self.moment(heading["Tms"]),
+                    **self.clock.place(heading["Tms"]),
                     "g": heading["G"],
                     "t": heading["T"],
                     **{name.lower(): heading[name] for name in ("Isc", "Voc", "Pmp")},
@@ -109,18 +119,18 @@ class Readout:
         slot, count = first % EVENTS, max(end - first, 0)
         rows = self._device.read_rows("event", first=slot, count=min(count, EVENTS - slot))
         rows += self._device.read_rows("event", count=count - len(rows))
+        # One that came in since the header was read has replaced the oldest.
+        rows = [row for row in rows if row["Seq"] is not None and first <= row["Seq"] < end]
         return [
             {
                 "sequence": row["Seq"],
                 "boot": row["Boot"],
-                "time": self.moment(row["Tms"]),
+                **placed,
                 "input": row["Input"] or None,
                 "kind": row["Kind"],
                 "text": row["Text"],
             }
-            for row in rows
-            # One that came in since the header was read has replaced the oldest.
-            if row["Seq"] is not None and first <= row["Seq"] < end
+            for row, placed in zip(rows, self.clock.place_events(rows), strict=True)
         ]
 
     def history(self, index: int) -> list[Values]:
@@ -128,10 +138,10 @@ class Readout:
         rows = [row for row in self._device.read_rows("day", index) if row["Day"] is not None]
         shift = 0
         if rows and rows[0]["Day"] * 86_400 < EARLIEST_S:
-            shift = host_clock(self._clock) // 86_400 - rows[0]["Day"]
+            shift = host_clock(self._host) // 86_400 - rows[0]["Day"]
         return [
             {
-                "date": (_EPOCH + datetime.timedelta(days=row["Day"] + shift)).date().isoformat(),
+                "date": (EPOCH + datetime.timedelta(days=row["Day"] + shift)).date().isoformat(),
                 "energy_wh": row["Wh"],
                 "lost_wh": row["LostWh"],
             }
