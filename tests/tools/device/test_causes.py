@@ -13,6 +13,7 @@ from ivwatch_sim.design import UNLOCK_CODE
 from ivwatch_tools.device.bus import Bus, Line
 from support.adapter import KINDS, Adapter, counting
 from support.modbus import Wired, frame
+from support.recorded_board import RecordedBoard, gateway
 
 
 @pytest.fixture(scope="module")
@@ -80,11 +81,9 @@ def test_what_the_system_refuses(cause, monkeypatch, module, name, error, port, 
 
 @pytest.mark.parametrize(("kind", "tried"), [("rtu+tcp", "tcp"), ("tcp", "rtu+tcp")])
 def test_the_wrong_kind_of_gateway_suggests_the_right_one(adapter, board, cause, kind, tried):
-    gateway = adapter(kind, board)
+    box = adapter(kind, board)
     for command, options in (("status", ()), ("scan", ("--units", "1-2"))):
-        assert f"use {gateway.port}" in cause(
-            f"{tried}://{gateway.address}", *options, command=command
-        )
+        assert f"use {box.port}" in cause(f"{tried}://{box.address}", *options, command=command)
 
 
 def test_a_gateway_s_own_exceptions(adapter, cause):
@@ -147,6 +146,15 @@ def test_a_unit_that_is_taken_is_refused_before_anything_is_written(adapter, ivw
     assert ivwatch(*config, "unit=5").json[0]["unit"] == ours.app.configuration.get("unit") == 5
 
 
+def test_config_shows_the_board_s_own_clock_and_knows_earlier_firmware(ivwatch):
+    earlier = RecordedBoard("A")
+    earlier.set("ivwatch", ClockSet=1, Clock=25 * 365 * 86_400, LimSrc=b"\x80\0")
+    with gateway({1: earlier}) as port:
+        (settings,) = ivwatch("config", "--port", port, "--json").json
+        assert "too old" in ivwatch("config", "--port", port, "fallback_limit_w=0").refusal()
+    assert (settings["clock"], settings["fallback_limit_w"]) == ("2024-12-25T00:00:00+00:00", None)
+
+
 def test_scan_goes_back_for_a_late_unit_and_past_other_devices(adapter, board, ivwatch):
     delays = iter([0.15])
     others = (refusing(2, unit=2), refusing(6, unit=3))
@@ -177,5 +185,4 @@ def test_scan_searches_baud_rates_and_parity(adapter, ivwatch, cause, monkeypatc
     ]
     assert "--baud 9600 --parity E" in outcome.err and set(parities) == set("NEO")
     assert "at any parity" in ivwatch(*scan, "--units", 1, "--timeout", 0.02).err
-    gateway = adapter("tcp").port
-    assert "needs a serial port" in cause(gateway, "--search", command="scan", code=2)
+    assert "needs a serial port" in cause(adapter("tcp").port, "--search", command="scan", code=2)

@@ -8,6 +8,7 @@ from ivwatch.comms.console_commands import parse_value, value_text
 from ivwatch.comms.table import SHEET_POINTS, WRITABLE
 from ivwatch.store.settings import COUNTS, check
 from ivwatch_sim.errors import InputError
+from ivwatch_tools.device.board_clock import as_text
 from ivwatch_tools.device.client import Device, Values
 from ivwatch_tools.device.readout import Readout, host_clock
 from ivwatch_tools.options.connection import add_device, add_unlock, connected
@@ -78,6 +79,8 @@ def _change(text: str, device: Device) -> tuple[str, Any]:
         raise InputError(f"'{text}': give NAME=VALUE, where NAME is one of {', '.join(known)}")
     if name in _OF_THE_ARRAY and not device.takes_data_sheet:
         raise InputError(f"{device.place}: its firmware is too old to take a data sheet")
+    if name == "fallback_limit_w" and not Readout(device).tells_limit:
+        raise InputError(f"{device.place}: its firmware is too old to take a fall-back limit")
     value = parse_value(name, given)
     try:
         if name != "clock":
@@ -111,7 +114,7 @@ def _settings(device: Device) -> Values:
             array = device.read("array", index)
             settings[f"modules{index + 1}"] = array["Modules"]
             settings[f"strings{index + 1}"] = array["Strings"]
-    return settings | {"clock": readout.moment(points["Clock"]) if points["ClockSet"] else None}
+    return settings | {"clock": as_text(points["Clock"]) if points["ClockSet"] else None}
 
 
 def _say_what_is_unused(device: Device, changes: Values, settings: Values) -> None:
