@@ -1,23 +1,25 @@
 """The messages from which Home Assistant makes a device for each board, with its entities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ivwatch import __version__
 from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import input_label, label
 from ivwatch_tools.fleet.mqtt.topics import Topics, level
 
-# The key in the readings, the name, and Home Assistant's device class, state class and unit.
-_READINGS = (
-    ("watts", "power", "power", "measurement", "W"),
-    ("volts", "voltage", "voltage", "measurement", "V"),
-    ("amps", "current", "current", "measurement", "A"),
-    ("energy_wh", "energy", "energy", "total_increasing", "Wh"),
+# By its key in the readings: the name, and Home Assistant's device class, state class and unit.
+_READINGS = {
+    "watts": ("power", "power", "measurement", "W"),
+    "volts": ("voltage", "voltage", "measurement", "V"),
+    "amps": ("current", "current", "measurement", "A"),
+    "energy_wh": ("energy", "energy", "total_increasing", "Wh"),
     # A board saves this one hourly, so a restart can take a little back.
-    ("lost_wh", "energy lost", "energy", "total", "Wh"),
-    ("power_loss_pct", "power lost", None, "measurement", "%"),
-    ("state", "state", None, None, None),
-)
+    "lost_wh": ("energy lost", "energy", "total", "Wh"),
+    "power_loss_pct": ("power lost", None, "measurement", "%"),
+    "state": ("state", None, None, None),
+}
+
+Entity = tuple[str, str, str, Values]  # its component, key, name and own fields
 
 
 def announcements(topics: Topics, status: Values) -> Iterator[tuple[str, Values]]:
@@ -36,25 +38,40 @@ def announcements(topics: Topics, status: Values) -> Iterator[tuple[str, Values]
         "availability": [{"topic": topics.collector}, {"topic": topics.availability(serial)}],
         "availability_mode": "all",
     }
-    for source in status["inputs"]:
-        for component, key, name, fields in _entities(topics, serial, source["input"]):
-            entity = f"input{source['input']}_{key}"
-            own = {"name": f"{input_label(source)} {name}", "unique_id": f"{node}_{entity}"}
+    for prefix, title, entities in _parts(topics, status):
+        for component, key, name, fields in entities:
+            entity = f"{prefix}_{key}"
+            own = {"name": f"{title} {name}", "unique_id": f"{node}_{entity}"}
             yield f"{topics.discovery}/{component}/{node}/{entity}/config", own | fields | shared
 
 
-def _entities(topics: Topics, serial: str, number: int) -> Iterator[tuple[str, str, str, Values]]:
+def _parts(topics: Topics, status: Values) -> Iterator[tuple[str, str, list[Entity]]]:
+    serial = status["serial"]
+    for source in status["inputs"]:
+        number = source["input"]
+        readings = _sensors(topics.readings(serial, number), _READINGS)
+        findings = _findings(topics.alarms(serial, number))
+        yield f"input{number}", input_label(source), [*readings, *findings]
+    if ac := status.get("ac"):
+        measured = [key for key in ("watts", "energy_wh") if ac[key] is not None]
+        yield "ac", "AC", list(_sensors(topics.ac(serial), measured))
+
+
+def _sensors(topic: str, keys: Iterable[str]) -> Iterator[Entity]:
     """The templates are fixed text: Home Assistant runs them."""
-    for key, name, device_class, state_class, unit in _READINGS:
+    for key in keys:
+        name, device_class, state_class, unit = _READINGS[key]
         fields = _without_blanks(
-            state_topic=topics.readings(serial, number),
+            state_topic=topic,
             value_template=f"{{{{ value_json.{key} }}}}",
             device_class=device_class,
             state_class=state_class,
             unit_of_measurement=unit,
         )
         yield "sensor", key, name, fields
-    alarms = topics.alarms(serial, number)
+
+
+def _findings(alarms: str) -> Iterator[Entity]:
     problem = {
         "state_topic": alarms,
         "value_template": "{{ 'ON' if value_json.problem else 'OFF' }}",

@@ -16,7 +16,7 @@ from ivwatch_tools.fleet.mqtt.topics import ONLINE, Topics
 class Publisher:
     def __init__(self, broker: Broker, topics: Topics, warn: Callable[[str], None]) -> None:
         self._topics = topics
-        self._meters: defaultdict[tuple[str, int], Meter] = defaultdict(Meter)
+        self._meters: defaultdict[str, Meter] = defaultdict(Meter)  # by topic
         self._link = Link(broker, topics, warn)
 
     def publish(self, latest: Mapping[tuple[str, int], Values | None]) -> None:
@@ -36,6 +36,10 @@ class Publisher:
             yield from announcements(topics, status)
         for source in status["inputs"]:
             number = source["input"]
-            energy = {"energy_wh": self._meters[serial, number].published(source["energy_wh"])}
-            yield topics.readings(serial, number), readings_of(status, source) | energy
+            yield self._metered(topics.readings(serial, number), readings_of(status, source))
             yield topics.alarms(serial, number), alarms_of(source)
+        if status.get("ac"):
+            yield self._metered(topics.ac(serial), {"time": status["time"]} | status["ac"])
+
+    def _metered(self, topic: str, readings: Values) -> tuple[str, Values]:
+        return topic, readings | {"energy_wh": self._meters[topic].published(readings["energy_wh"])}

@@ -38,5 +38,8 @@ class Topics:
     def readings(self, serial: str, number: int) -> str:
         return f"{self.root}/board/{level(serial)}/input{number}/readings"
 
+    def ac(self, serial: str) -> str:
+        return f"{self.root}/board/{level(serial)}/ac"
+
     def alarms(self, serial: str, number: int) -> str:
         return f"{self.root}/board/{level(serial)}/input{number}/alarms"
