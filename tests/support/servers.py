@@ -162,6 +162,9 @@ class PostgreSQL(_Server):
         name = f"fleet{next(self._numbers)}"
         with self.connect("postgres") as db:
             db.execute(f"CREATE DATABASE {name}")
+        return self.url(name, with_password)
+
+    def url(self, name, with_password=True):
         login = f"{self.USER}:{self.PASSWORD}" if with_password else self.USER
         return f"postgresql://{login}@127.0.0.1:{self.port}/{name}"
 

@@ -107,8 +107,8 @@ class Collector:
             self._warn(f"{where}: its clock is {wrong}; its times are corrected or marked unsure")
         heading = self._heading(place)
         status["time"] = heading[3]
-        found = {"events": seen.events, "curves": seen.curves, "histories": seen.histories}
-        self._courier.send(Poll(*heading, status, None, seen.mark.next_event, **found))
+        found = seen.mark.next_event, seen.events, seen.curves, seen.histories
+        self._courier.send(Poll(*heading, status, None, *found))
         self._marks[place] = status["serial"], seen.mark
         return status
 

@@ -71,7 +71,7 @@ def alarm_names(text: str | None) -> str:
     return " ".join(sorted(set((text or "").split())))
 
 
-def summary_query(dialect: str) -> str:
+def summary_query(dialect: str, where: str = "") -> str:
     """The same for a whole table of readings at once, in the order of the table's columns."""
     if dialect == "sqlite":
         day, greatest = "substr(time, 1, 10)", "max"
@@ -101,7 +101,8 @@ def summary_query(dialect: str) -> str:
                 coalesce({alarms}, '') AS alarms, count(*) AS readings,
                 min(time) AS first_time, max(time) AS last_time
             FROM (
-                SELECT serial, input, time, {day} AS day, watts, alarms, {counters} FROM readings
+                SELECT serial, input, time, {day} AS day, watts, alarms, {counters}
+                FROM readings {where}
                 WINDOW in_turn AS (PARTITION BY serial, input ORDER BY time)
             ) AS stepped GROUP BY serial, input, day
         ) AS d"""

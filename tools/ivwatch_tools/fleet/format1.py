@@ -4,6 +4,7 @@ from sqlalchemy import Connection
 
 from ivwatch_tools.fleet.days import summary_query
 from ivwatch_tools.fleet.schema import curves, days, devices, events, metadata
+from ivwatch_tools.fleet.values import storable
 
 _FIRST_ADDED = {devices: "site", curves: "time_unsure", events: "time_unsure"}
 
@@ -27,7 +28,10 @@ _DERIVED = {
         key: _over_inputs(f"json_extract(value, '$.{key}')")
         for key in ("watts", "energy_wh", "lost_wh", "recent_lost_wh")
     },
-    "alarms": _over_inputs("json_array_length(value, '$.alarms')"),
+    "alarms": _over_inputs(
+        "json_array_length(value, '$.alarms') + (json_extract(value, '$.state') IS 'fault')"
+        " + (json_extract(value, '$.stage.limit_not_held') IS 1)"
+    ),
     "search": "search_text(name, '', serial)",
 }
 
@@ -47,7 +51,8 @@ def upgrade(db: Connection) -> None:
 
 def disguise(db: Connection) -> None:
     """Views in the connection's own memory, which hide the file's tables of the same names."""
-    db.exec_driver_sql(f"CREATE TEMP VIEW days AS {summary_query('sqlite')}")
+    db.exec_driver_sql(f"CREATE TEMP TABLE days ({', '.join(days.c.keys())})")
+    db.info["disguised"] = True
     for table in metadata.tables.values():
         names = table.c.keys()
         if table in _FIRST_ADDED:
@@ -59,3 +64,10 @@ def disguise(db: Connection) -> None:
         else:
             continue
         db.exec_driver_sql(f"CREATE TEMP VIEW {table.name} AS {query}")
+
+
+def work_out_days(db: Connection, serial: str, number: int) -> None:
+    """For one input of a disguised file. A view would go through every board's readings."""
+    if db.info.get("disguised") and 0 < number < 256:
+        query = summary_query("sqlite", "WHERE serial = ? AND input = ?")
+        db.exec_driver_sql(f"INSERT INTO temp.days {query}", (storable(serial), number))

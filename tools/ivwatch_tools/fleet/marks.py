@@ -23,6 +23,7 @@ class Mark:
     """Losing one costs a longer poll, and no more: the database leaves out what it has."""
 
     boots: int = -1
+    uptime_s: int = 0
     next_event: int = 0
     sweeps: dict[int, int] = field(default_factory=dict)  # by input, as are the histories
     histories: dict[int, HistoryMark] = field(default_factory=dict)
@@ -43,6 +44,7 @@ def stored_marks(store: Store, site: str) -> tuple[dict[str, Mark], str]:
     marks = {
         row["status_json"]["serial"]: Mark(
             row["boots"],
+            row["status_json"]["uptime_s"],
             row["next_event"],
             {source["input"]: source["sweeps"] for source in row["status_json"]["inputs"]},
             of_histories[row["serial"]],

@@ -33,7 +33,7 @@ def take_status(row: Values, poll: Poll, status: Values) -> None:
     row["first_seen"] = min(row["first_seen"], poll.time)
     if not is_newer(poll.time, row["last_seen"]):
         return
-    if status["boots"] < row["boots"]:  # its memory was erased, and it counts from one again
+    if _was_erased(row, status):
         row["earlier_boots"] += row["boots"]
     failed_since = {key: row[key] for key in ("last_asked", "last_error", "due")}
     row |= _standing(poll, status)
@@ -90,9 +90,25 @@ def _standing(poll: Poll, status: Values) -> Values:
         **{"last_seen": poll.time, "last_asked": poll.time, "due": poll.due},
         **{"last_error": None, "replaced_by": None},
         **{key: sum(source.get(key) or 0 for source in inputs) for key in _SUMMED},
-        "alarms": sum(len(source["alarms"]) for source in inputs),
+        "alarms": sum(map(_alarms, inputs)),
         "search": search_text(status["name"], poll.site, status["serial"]),
     }
+
+
+def _alarms(source: Values) -> int:
+    """A stopped converter and a limit that is not held need a visit too."""
+    unheld = (source.get("stage") or {}).get("limit_not_held")
+    return len(source["alarms"]) + int(source["state"] == "fault") + bool(unheld)
+
+
+def _was_erased(row: Values, status: Values) -> bool:
+    """Then it counts its boots from one again, and its energy from nothing."""
+    if status["boots"] != row["boots"]:
+        return bool(status["boots"] < row["boots"])
+    energy_wh = sum(source["energy_wh"] or 0 for source in status["inputs"])
+    return bool(
+        status["uptime_s"] < row["status_json"]["uptime_s"] and energy_wh < row["energy_wh"]
+    )
 
 
 def is_newer(time: str, stored: str) -> bool:

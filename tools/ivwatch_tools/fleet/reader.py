@@ -153,7 +153,9 @@ class Fleet:
             return BoardReport(
                 status,
                 [_curve(db, board, source["input"]) for source in status["inputs"]],
-                *([each[key] for each in kept] for key in ("days", "losses", "dark")),
+                [each["days"] for each in kept],
+                [each["losses"] for each in kept],
+                [each["dark"] for each in kept],
                 _events(db, board, None, EVENTS, 0)[::-1],
             )
 
@@ -206,6 +208,7 @@ def _curve(db: Connection, board: str, number: int, *tests: ColumnElement[bool])
 
 
 def _days(db: Connection, board: str, number: int, start: When, end: When) -> list[Values]:
+    format1.work_out_days(db, board, number)
     column = schema.days.c
     query = select(column.day.label("date"), column.produced_wh.label("energy_wh"))
     query = query.add_columns(*column["lost_wh", "peak_watts", "readings", "alarms"])

@@ -59,7 +59,7 @@ class Moment(TypeDecorator[str]):
         return value if value is None or dialect.name == "sqlite" else datetime.fromisoformat(value)
 
     def process_result_value(self, value: Any, dialect: Dialect) -> str | None:
-        return in_utc(value) if isinstance(value, datetime) else value  # type: ignore[no-any-return]
+        return in_utc(value) if isinstance(value, datetime) else value
 
 
 class Day(TypeDecorator[str]):

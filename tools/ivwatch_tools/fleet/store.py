@@ -76,6 +76,7 @@ class Store:
                 db = _opened_to_read(path)
             else:
                 db = sqlite3.connect(path.absolute(), timeout=_WRITER_WAIT_S, isolation_level=None)
+                db.execute("PRAGMA page_size = 8192")  # of a new file: three curves, not one
             db.create_function("search_text", -1, search_text, deterministic=True)
             db.text_factory = lambda raw: raw.decode(errors="replace")
             return db

@@ -27,7 +27,7 @@ def visit(device: Device, mark: Mark, clock: Callable[[], float]) -> Visit:
     if mark.clock:
         readout.clock.recall(mark.clock)
     # After a restart the board may reuse numbers, so all are read again.
-    same_run = mark.boots == header["Boots"] and mark.next_event <= header["NextEvent"]
+    same_run = mark.boots == header["Boots"] and mark.uptime_s <= header["Uptime"]
     since = mark.next_event if same_run else 0
     events = readout.events(since)  # first, as they tell whether the clock was set meanwhile
     missed = events[0]["sequence"] - mark.next_event if events and mark.next_event else 0
@@ -48,7 +48,8 @@ def visit(device: Device, mark: Mark, clock: Callable[[], float]) -> Visit:
         else:
             histories.append(_history(readout, source) | {"mark": vars(now)})
         history_marks[number] = now
-    after = Mark(header["Boots"], header["NextEvent"], sweeps, history_marks, readout.clock)
+    counts = header["Boots"], header["Uptime"], header["NextEvent"]
+    after = Mark(*counts, sweeps, history_marks, readout.clock)
     return Visit(status, events, curves, histories, max(missed, 0), after)
 
 
