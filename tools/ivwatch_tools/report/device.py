@@ -1,9 +1,8 @@
-"""The customer's page for one board, and the page that ranks a fleet."""
+"""The customer's page for one board."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ivwatch.comms.table import FAULT_POINTS
 from ivwatch_tools.device.client import Values
@@ -11,36 +10,39 @@ from ivwatch_tools.device.readout import event_text, input_label, label
 from ivwatch_tools.report import wording
 from ivwatch_tools.report.conclusions import conclusions
 from ivwatch_tools.report.event_wording import reworded
-from ivwatch_tools.report.page import write_page
+from ivwatch_tools.report.page import render_page, save_page
 
 
-def short_time(moment: str | None) -> str:
-    return moment[:16].replace("T", " ") + " UTC" if moment else "clock not set"
+def short_time(moment: str | None, unsure: bool = False) -> str:
+    if not moment:
+        return "clock not set"
+    return moment[:16].replace("T", " ") + " UTC" + " (unsure)" * bool(unsure)
 
 
 def event_in_words(event: Values) -> str:
     return reworded(event["kind"], event["text"]) or event_text(event)
 
 
-def write_device(
-    path: Path,
+def write_device(path: Path, *read: Any) -> None:
+    """`read` is what `device_page` takes."""
+    save_page(path, device_page(*read))
+
+
+def device_page(
     status: Values,
     curves: list[Values | None],
     histories: list[list[Values]],
     losses: list[list[Values]],
     darks: list[dict[str, Any]],
     events: list[Values],
-) -> None:
+) -> str:
     inputs = [
         {
             "label": input_label(source),
             "source": source,
             "conclusions": conclusions(source),
             "curve": curve,
-            "picture": curve and _curve_picture(curve, source),
-            "history": _history_picture(history) if any(d["energy_wh"] for d in history) else None,
-            "losses": _loss_picture(loss, source) if loss else None,
-            "dark": _dark_picture(dark) if dark else None,
+            **_pictures(source, curve, history, loss, dark),
         }
         for source, curve, history, loss, dark in zip(
             status["inputs"], curves, histories, losses, darks, strict=True
@@ -51,8 +53,7 @@ def write_device(
     headline = "No fault found" if sound else "No alarm stands"
     if needy:
         headline = f"{' and '.join(needy)} need{'s' * (len(needy) == 1)} attention"
-    write_page(
-        path,
+    return render_page(
         "device.html",
         name=label(status),
         headline=headline,
@@ -64,69 +65,23 @@ def write_device(
     )
 
 
-def write_fleet(path: Path, fleet: list[Values]) -> None:
-    write_page(
-        path,
-        "fleet.html",
-        fleet=fleet,
-        label=label,
-        input_label=input_label,
-        conclusions=conclusions,
-        wording=wording,
-        short_time=short_time,
-    )
+def _pictures(
+    source: Values, curve: Values | None, days: list[Values], loss: list[Values], dark: Values
+) -> dict[str, str | None]:
+    # Matplotlib is slow to load, and only a page needs it.
+    from ivwatch_tools.report import plots
+    from ivwatch_tools.report.board_plots import draw_dark_curves, draw_energy, draw_sweep
+    from ivwatch_tools.report.loss_plot import draw_loss
 
-
-def _curve_picture(curve: Values, source: Values) -> str:
-    from ivwatch_tools.report.plots import curve_picture
+    def picture(draw: Callable[..., None], *data: Any) -> str:
+        figure = plots.new_figure(*plots.SMALL_INCHES)
+        draw(figure, *data)
+        return plots.data_uri(figure)
 
     fault = next((fault for fault in FAULT_POINTS if source[fault] == "yes"), None)
-    expected = (curve["expected_v"], curve["expected_i"]) if curve["expected_v"] else None
-    return curve_picture(
-        (curve["v"], curve["i"]), fault, expected and _smoothed(*expected), "expected"
-    )
-
-
-def _loss_picture(history: list[Values], source: Values) -> str:
-    from ivwatch_tools.report.loss_plot import loss_picture
-
-    return loss_picture(history, source["loss_trend_pct"])
-
-
-def _dark_picture(curves: dict[str, Any]) -> str:
-    from ivwatch_tools.report import plots
-
-    figure = plots.new_figure(3.6, 3.7)
-    plots.draw_dark(figure.subplots(), curves)
-    return plots.data_uri(figure)
-
-
-def _smoothed(v: list[float], i: list[float]) -> Any:
-    """The board sends 16 points; the power curve through straight lines would have corners."""
-    from scipy.interpolate import PchipInterpolator
-
-    volts, first = np.unique(v, return_index=True)
-    fine = np.linspace(volts[0], volts[-1], 200)
-    return (fine, PchipInterpolator(volts, np.array(i)[first])(fine)) if len(volts) > 1 else (v, i)
-
-
-def _history_picture(history: list[Values]) -> str:
-    from matplotlib.ticker import MaxNLocator
-
-    from ivwatch_tools.report import plots
-
-    drawn, lost = (
-        np.array([day[key] for day in history]) / 1000 for key in ("energy_wh", "lost_wh")
-    )
-    dates = [day["date"][5:] for day in history]
-    figure = plots.new_figure(3.6, 3.7)
-    axes = figure.subplots()
-    axes.bar(range(len(dates)), drawn, color="#8fa3b8", label="produced")
-    axes.bar(range(len(dates)), lost, bottom=drawn, color="#d55e00", label="lost to faults")
-    ticks = [
-        int(k) for k in MaxNLocator(4, integer=True).tick_values(0, len(dates)) if k < len(dates)
-    ]
-    axes.set_xticks(ticks, [dates[k] for k in ticks])
-    axes.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
-    plots.tidy(axes, "Month and day", "Energy (kWh)")
-    return plots.data_uri(figure)
+    return {
+        "picture": picture(draw_sweep, curve, fault) if curve else None,
+        "history": picture(draw_energy, days) if any(day["energy_wh"] for day in days) else None,
+        "losses": picture(draw_loss, loss, source["loss_trend_pct"]) if loss else None,
+        "dark": picture(draw_dark_curves, dark) if dark else None,
+    }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ivwatch_tools.report import plots
@@ -19,11 +20,12 @@ _PART_COLOURS = {
 _TREND_DAYS, _MONTH_DAYS = 120, 30.4  # as in the firmware's `LossHistory`
 
 
-def loss_picture(history: Sequence[dict[str, Any]], trend: Sequence[float] | None) -> str:
+def draw_loss(
+    figure: Figure, history: Sequence[dict[str, Any]], trend: Sequence[float] | None
+) -> None:
     """Lines and not a stack, because a part can be below zero."""
     ago = np.array([row["days_ago"] for row in history])
     whole = np.array([sum(row["loss_parts_pct"].values()) for row in history])
-    figure = plots.new_figure(3.6, 3.7)
     axes = figure.subplots()
     axes.plot(ago, whole, "o-", color="#c5ccd4", linewidth=4, markersize=6, label="whole")
     for part, colour in _PART_COLOURS.items():
@@ -39,4 +41,3 @@ def loss_picture(history: Sequence[dict[str, Any]], trend: Sequence[float] | Non
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     figure.legend(frameon=False, ncols=3, loc="outside upper center", fontsize=8, columnspacing=1)
     plots.tidy(axes, "Days ago", "Loss in full sun (%)")
-    return plots.data_uri(figure)

@@ -32,6 +32,10 @@ def check_plot(path: Path | None, inputs: Iterable[Path]) -> None:
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
+    save_page(path, render_page(template, **values))
+
+
+def render_page(template: str, **values: Any) -> str:
     import jinja2
 
     environment = jinja2.Environment(
@@ -41,7 +45,10 @@ def write_page(path: Path, template: str, **values: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    html = environment.get_template(template).render(terms_in=terms_in, **values)
+    return environment.get_template(template).render(terms_in=terms_in, **values)
+
+
+def save_page(path: Path, html: str) -> None:
     try:
         path.write_text(html, encoding="utf-8", errors="replace")
     except OSError as error:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 DPI = 150
 WIDE_INCHES, NARROW_INCHES = 11.0, 4.2  # of a plot that fills a page, and a phone
+SMALL_INCHES = 3.6, 3.7  # of one that stands beside others
 INK = "#1d2733"
 GREY, GREEN, BLUE = "#8a94a0", "#2e8b57", "#0072b2"
 COLOURS = {
@@ -64,8 +65,15 @@ def draw_dark(axes: Axes, curves: Mapping[str, Points]) -> None:
 def curve_picture(
     curve: Points, fault: str | None, sound: Points | None, name: str = "sound"
 ) -> str:
+    figure = new_figure(*SMALL_INCHES)
+    draw_curve(figure, curve, fault, sound, name)
+    return data_uri(figure)
+
+
+def draw_curve(
+    figure: Figure, curve: Points, fault: str | None, sound: Points | None, name: str
+) -> None:
     """I-V above P-V, with a sound curve behind for comparison where there is one."""
-    figure = new_figure(3.6, 3.7)
     current, power = figure.subplots(2, 1, sharex=True)
     lines = [(sound, GREY, name, "--")] if sound else []
     lines.append((curve, COLOURS.get(fault, INK) if fault else GREEN, "measured", "-"))
@@ -80,4 +88,3 @@ def curve_picture(
     power.set(xlim=(0, None), ylim=(0, None))
     if sound:
         current.legend(frameon=False, loc="lower left")
-    return data_uri(figure)
