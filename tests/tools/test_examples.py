@@ -25,6 +25,7 @@ NOT_RUN = {
     "takes minutes": r"bench |demo\b",
     "simulates days": r"simulate (thesis-string|cracked-module|corroded-roof)\b",
     "runs until it is stopped": r"simulate .*--serve|dashboard |collect (?!.*--rounds)|.* --watch",
+    "simulates days, and then runs until it is stopped": r"plant\b",
 }
 OUTPUTS = {"report", "table", "plot", "out", "db", "state", "folder"}
 _HERE_DOCUMENT = re.compile(r"^cat > (\S+) <<(\w+)\n(.*?)^\2$", re.MULTILINE | re.DOTALL)

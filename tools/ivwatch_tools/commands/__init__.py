@@ -24,6 +24,8 @@ COMMANDS = {
     "report": "write the customer's page for a board, or rank a fleet",
     "collect": "poll many boards into SQLite or PostgreSQL, and publish them",
     "thin": "reduce a database's old readings to daily values",
+    "dashboard": "serve live pages over what 'collect' has stored",
+    "plant": "start a simulated plant, with its collector and dashboard",
     "flash": "compile the firmware and put it on a board",
     "selftest": "check and measure the firmware on a built-in module",
 }

@@ -1,0 +1,1 @@
+"""The live pages over a collector's database. They only read."""
