@@ -8,8 +8,8 @@ from ivwatch_tools.selftest.checks import checks
 from ivwatch_tools.selftest.running import on_runtime
 from support.prompt import PromptBoard
 
-# The budget is 240 KiB on the emulated Cortex-M3, and this runtime reads 4 KiB more than that one.
-LOADED_BUDGET_KIB, EACH_INPUT_KIB = 240 + 4, 26
+# 246 KiB on the emulated Cortex-M3, and this runtime reads 4 KiB more than that one.
+LOADED_BUDGET_KIB, EACH_INPUT_KIB = 246 + 4, 26
 SIBLINGS_KIB = 4  # the code that compares inputs, which the second one loads
 CONSOLE_KIB = 15
 

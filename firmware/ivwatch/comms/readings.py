@@ -308,9 +308,11 @@ class Readings:
         control = self.inputs[index].control
         running = control.state in (TRACK, SWEEP)
         volts, amps = control.operating_point if running else (control.volts, 0.0)
+        # At a limit of 0 W, noise alone would decide whether the power has reached it.
+        curtailed = control.curtailed() or (running and not control.envelope.watts)
         return {
             "InName": self.setting(f"input_name{index + 1}"),
-            "St": "curtailed" if control.curtailed() else TRACK if running else control.state,
+            "St": "curtailed" if curtailed else TRACK if running else control.state,
             "A": amps,
             "V": volts,
             "W": volts * amps,

@@ -25,6 +25,9 @@ _NO_LIMIT = const(1 << 29)
 # Each save is paid off by this much time. A looser limit leaves half the credit to tighter ones.
 _SAVE_COST_S = const(300)
 _CREDIT_S = const(12 * _SAVE_COST_S)
+# The setting has a few saves of its own, so that a busy controller cannot use up the installer's.
+_OWN_COST_S = const(3600)
+_OWN_CREDIT_S = const(2 * _OWN_COST_S)
 _LOOK_AGAIN_S = const(10)
 
 
@@ -53,7 +56,7 @@ class PowerLimit:
         self.revert_s: int = saved.revert_s
         self.watts: int | None = None
         self.source = _NOTHING
-        self._asked_at_s = self._changed_at_s = self._paid_at_s = 0
+        self._asked_at_s = self._changed_at_s = self._paid_at_s = self._own_paid_at_s = 0
         self._look_at_s = _NO_LIMIT
         configuration.watch("power_limit_w", self._update)
         configuration.watch("fallback_limit_w", self._update)
@@ -117,13 +120,16 @@ class PowerLimit:
         if self._paid_at_s - now_s < (_CREDIT_S if worth_it else _CREDIT_S // 2):
             saved.watts, saved.mode, saved.share = watts, self.mode, self.share
             saved.revert_s = self.revert_s
-        elif asked_fell:
-            saved.mode, saved.share, saved.revert_s = _ASKED, 0, self.revert_s
-            saved.watts = 0 if own_fell else saved.watts
-        elif own_fell:
-            saved.watts = 0
         else:
-            return
+            if watts != saved.watts and self._own_paid_at_s - now_s <= _OWN_CREDIT_S:
+                saved.watts = watts
+                self._own_paid_at_s = max(self._own_paid_at_s, now_s) + _OWN_COST_S
+            elif own_fell:
+                saved.watts = 0
+            elif not asked_fell:
+                return
+            if asked_fell:
+                saved.mode, saved.share, saved.revert_s = _ASKED, 0, self.revert_s
         self._paid_at_s = max(self._paid_at_s, now_s) + _SAVE_COST_S
         self._file.changed(urgent=True)
 

@@ -10,12 +10,13 @@ import pytest
 from ivwatch.comms.commands import BAD_VALUE, LOCKED, NO_SUCH_REGISTER
 from ivwatch.store import state
 from ivwatch_sim.physics.array import NO_OUTPUT
-from ivwatch_tools.device.board_text import limit_lines
+from ivwatch_tools.device.board_text import clock_lines, limit_lines
 from ivwatch_tools.device.bus import DeviceRefused
-from ivwatch_tools.device.readout import Readout
-from support.modbus import Wired, frame, write_request
+from ivwatch_tools.device.readout import Readout, host_clock
+from support.modbus import Wired, write_request
 
 RATED = 1500
+ENDLESS = b"ab"  # heard every 30 ms, it is a frame that never ends
 FORMAT_1 = Path(__file__).parents[1] / "store/format-1"
 
 
@@ -147,11 +148,14 @@ def test_f25_a_limit_of_0_w_holds_from_the_first_step_after_a_restart(
         else:
             client.limit(percent)
     for _ in range(500):  # 15 s
-        wired.hear(frame(2, 3, 2, b"ab") * busy_bus, ms=30)
+        wired.hear(ENDLESS * busy_bus, ms=30)
     wired = boot(tmp_path)
     seen = wired.watch()
     assert wired.run(10) < 0.002 * wired.table.pmp
     assert seen.most_watts() < 0.03 * wired.table.pmp and in_force(wired)[0] == 0
+    for _ in range(10):
+        wired.run(0.1)
+        assert wired.device.read("input")["St"] == "curtailed"
 
 
 def test_a_restart_begins_the_revert_time_again_and_keeps_a_fall_back(standard_client, tmp_path):
@@ -174,7 +178,7 @@ def test_the_revert_does_not_wait_for_a_save_that_waits_for_the_bus(standard_cli
     wired.app.configuration.change("name", "a")
     assert any(wired.hear(b"", ms=1) == b"" and wired.app.files.saving for _ in range(2000))
     for _ in range(150):
-        wired.hear(frame(2, 3, 2, b"ab"), ms=30)
+        wired.hear(ENDLESS, ms=30)
     assert wired.app.budget.power_limit == 0
 
 
@@ -196,12 +200,26 @@ def test_a_busy_controller_never_wears_the_flash_nor_comes_back_looser(
         stored = Stored()
         state.load(str(tmp_path / "limit.bin"), stored)
         assert stored.share <= 100 * percent and stored.watts <= wired.app.settings.power_limit_w
-    # docs/storage.md: one in five minutes, and 14 in hand
-    assert len([path for path in saves if path.endswith(("limit.bin", "settings.bin"))]) <= 12 + 14
+    # docs/storage.md: one in five minutes, and 17 more
+    assert len([path for path in saves if path.endswith(("limit.bin", "settings.bin"))]) <= 12 + 17
     assert len(wired.events("changed")) == 1
 
-    wired.run(15 * 60 + 15)
+    wired.run(30 * 60)
     assert in_force(boot(tmp_path, NO_OUTPUT)) == in_force(wired)
+
+
+def test_a_busy_controller_does_not_use_up_the_installer_s_saves(standard_client, tmp_path):
+    wired = boot(tmp_path, NO_OUTPUT)
+    client = standard_client(wired)
+    for percent in range(99, 70, -1):
+        client.limit(percent)
+    for watts in (900, 1200, 800):
+        wired.device.write("WLim", watts)
+    wired.run(2)
+    wired = boot(tmp_path, NO_OUTPUT)
+    assert in_force(wired) == (0, "controller")
+    standard_client(wired).limit(71)
+    assert in_force(wired) == (800, "setting")
 
 
 class Stored:
@@ -220,6 +238,16 @@ def test_a_limit_that_earlier_firmware_stored_holds_until_it_is_lifted(tmp_path)
     wired.device.write("WLim", None)
     wired.run(2)
     assert in_force(boot(tmp_path, NO_OUTPUT)) == (None, None)
+
+
+def test_f18_status_says_that_the_clock_is_slow():
+    wired, said = boot(None, NO_OUTPUT), []
+    for slow_s in (None, 36_000, -600, 0):
+        if slow_s is not None:
+            wired.device.write("Clock", host_clock(lambda: 1.8e9) - slow_s)
+        status = Readout(wired.device, lambda: 1.8e9).status()
+        said += [line.partition(";")[0] for line in clock_lines(status["clock_slow_s"])]
+    assert said == ["Its clock is 10.0 h slow", "Its clock is 10 min fast"]
 
 
 def test_the_pads_of_earlier_firmware_are_not_taken_for_a_limit():

@@ -116,6 +116,11 @@ def test_the_inverter_model_gives_the_simulator_s_truth(standard_client, phases,
     assert 0.27 * rated < inverter.W.cvalue < 0.3 * rated and names(inverter.St) == "THROTTLED"
 
 
+def test_a_board_with_two_phases_is_refused_at_the_start():
+    with pytest.raises(ValueError, match="1 or 3 phases"):
+        Wired(design={"ac_phases": 2})
+
+
 def test_what_the_board_does_not_measure_is_not_implemented(standard_client):
     wired = Wired(NO_OUTPUT, board={"ac_phases": 3})
     client = standard_client(wired)

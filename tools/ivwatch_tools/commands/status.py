@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 
-from ivwatch_tools.device.board_text import ac_lines, limit_lines
+from ivwatch_tools.device.board_text import ac_lines, clock_lines, limit_lines
 from ivwatch_tools.device.client import Values
 from ivwatch_tools.device.readout import Readout, input_label, label
 from ivwatch_tools.options.connection import add_device, connected
@@ -45,6 +45,7 @@ def run(arguments: Namespace) -> int:
 
 def _print(status: Values) -> None:
     lines = [f"{label(status)}: {status['model']}, unit {status['unit']}, {status['version']}"]
+    lines += clock_lines(status["clock_slow_s"])
     lines += limit_lines(status["limit"]) + ac_lines(status["ac"])
     for source in status["inputs"]:
         lines.append(

@@ -1,4 +1,4 @@
-"""What `status` says of a board as a whole: its power limit and its AC side."""
+"""What `status` says of a board as a whole: its clock, its power limit and its AC side."""
 
 from ivwatch_tools.device.client import Values
 
@@ -7,6 +7,15 @@ _SOURCES = {
     "controller": "by the plant controller",
     "fallback": "by the setting fallback_limit_w, because the plant controller has fallen silent",
 }
+_CLOSE_ENOUGH_S = 120
+
+
+def clock_lines(slow_s: int | None) -> list[str]:
+    if slow_s is None or abs(slow_s) < _CLOSE_ENOUGH_S:
+        return []
+    wrong = f"{abs(slow_s) / 3600:,.1f} h" if abs(slow_s) >= 3600 else f"{abs(slow_s) // 60} min"
+    way = "slow" if slow_s > 0 else "fast"
+    return [f"Its clock is {wrong} {way}; 'ivwatch config clock=now' sets it."]
 
 
 def limit_lines(limit: Values) -> list[str]:

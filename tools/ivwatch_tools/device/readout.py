@@ -66,6 +66,7 @@ class Readout:
             "boots": self.header["Boots"],
             "uptime_s": self.header["Uptime"],
             "clock_set": bool(self.header["ClockSet"]),
+            "clock_slow_s": self.clock.slow_s if self.clock.is_dated else None,
             "power_limit_w": self.header["WLim"],
             "limit": {
                 "watts": self.header["WLimNow"],
