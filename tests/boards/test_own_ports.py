@@ -9,7 +9,7 @@ from ivwatch_tools.image.boards import BOARDS
 
 pytestmark = pytest.mark.parametrize("bench", ["pico2_boost"], indirect=True)
 PAGE = (BOARDS.parent / "docs/porting.md").read_text()
-(EXAMPLE,) = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+EXAMPLE, *_ = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 STAGE = """
 import board
 from circuit import circuit
