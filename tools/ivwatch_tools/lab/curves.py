@@ -85,6 +85,9 @@ def dark_points(record: Record, warnings: list[str]) -> tuple[Floats, Floats, fl
     """Rising volts, forward amperes, and the ammeter's error as the points show it."""
     v, i = _points(record)
     if not _looks_dark(v, i):
+        forward = i * np.sign(i[-1])
+        if forward[-1] > 0.9 * forward.max() and forward.min() > -0.02 * forward.max():
+            raise refusal(record, "much current flows at a low voltage, as from a bad contact")
         raise refusal(record, "this is a light curve, where a dark one is needed")
     i = i * np.sign(i[-3:].sum())
     if np.interp(v[-1] / 2, v, i) > 0.6 * i.max() or i.max() <= 0:
@@ -99,6 +102,17 @@ def dark_points(record: Record, warnings: list[str]) -> tuple[Floats, Floats, fl
             said = f"{abs(offset):.2g} A flows at 0 V, from stray light or an offset; taken off"
             warnings.append(str(refusal(record, said)))
     return v, i, error
+
+
+def dark_celsius(record: Record, warnings: list[str], otherwise: float | None = None) -> float:
+    """The file's temperature, or 25 C. An unplugged sensor reads exactly 0, which is no reading."""
+    if record.temperature:
+        return record.temperature
+    celsius = 25.0 if otherwise is None else otherwise
+    if record.temperature == 0 and celsius:
+        said = f"a temperature of exactly 0 suggests an unplugged sensor; {celsius:g} C is taken"
+        warnings.append(str(refusal(record, said + " (write 0.01 for a true zero)")))
+    return celsius
 
 
 def dark_of(record: Record, warnings: list[str], resolution: float | None = None) -> DarkCurve:

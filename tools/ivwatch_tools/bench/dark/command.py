@@ -3,11 +3,13 @@
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ivwatch_tools.bench.dark.damage import MODES, growth, library_module, strength_for
 from ivwatch_tools.bench.dark.laboratory import named_mode, pid_errors, step_errors
+from ivwatch_tools.bench.dark.measured import measured_figures
 from ivwatch_tools.bench.dark.outdoors import Outdoors
 from ivwatch_tools.bench.diagnosis.simulated import MODULE_TYPES
 from ivwatch_tools.terminal import print_json, print_table, progress_bar
@@ -28,15 +30,44 @@ def run(arguments: Namespace) -> None:
     errors |= {f"step {k + 1} RMSE": steps[:, k].tolist() for k in range(3)}
     spread = {name: np.percentile(x, [50, 90, 100]).tolist() for name, x in errors.items()}
     in_order = int((np.diff(steps) < 0).all(axis=1).sum())
+    measured = measured_figures()
     if arguments.json:
-        print_json({"right_pct": right, "errors": spread, "steps_in_order": in_order})
+        simulated = {"right_pct": right, "errors": spread, "steps_in_order": in_order}
+        print_json(simulated | {"measured": measured})
         return
+    _print_measured(measured)
     rows = [[name, *(f"{x:.1f}" for x in shares.values())] for name, shares in right.items()]
     print_table([["named right, %", *MODES], *rows])
     print()
     rows = [[name, *(f"{x:.2f}" for x in values)] for name, values in spread.items()]
     print_table([["error, points", "median", "9 in 10", "worst"], *rows])
     print(f"The three steps improve in order on {in_order} of {len(modules)} modules.")
+
+
+def _print_measured(figures: dict[str, Any]) -> None:
+    print(
+        "ucf-aged: {redrawn} of {fitted} dark curves redrawn within 10 % rms, by a median of "
+        "{median_rms_pct:.1f} %; {refused} refused\n".format(**figures["two_diode"])
+    )
+    rows = [["module", "date", "flashed loss", "Isc's", "superposed", "mode", "by day"]]
+    rows += [
+        [
+            f"{pair['model']} {pair['serial']}",
+            pair["date"],
+            *(f"{pair[key]:.1f}" for key in ("flashed_loss", "isc_loss", "superposed_loss")),
+            pair["mode"],
+            ", ".join(pair["by_day"]),
+        ]
+        for pair in figures["pairs"]
+    ]
+    print_table(rows)
+    print()
+    rows = [
+        [name, str(each["pairs"]), *(f"{each[key]:.1f}" for key in ("median", "worst"))]
+        for name, each in figures["superposition"].items()
+    ]
+    print_table([["superposition's error, points", "pairs", "median", "worst"], *rows])
+    print()
 
 
 def modes_right(modules: Sequence[int], settings: Sequence[str]) -> dict[str, dict[str, float]]:

@@ -8,7 +8,7 @@ from ivwatch_sim.physics.array import Array, ArrayState
 from ivwatch_sim.physics.modules import module_type
 from ivwatch_tools.bench.diagnosis.simulated import module_names
 
-MODES = ("none", "optical", "circuit", "cracks", "pid")
+MODES = ("none", "optical", "circuit", "cracks", "pid", "degradation")
 Growth = Callable[[float], ArrayState]  # the state at a strength from 0 up
 
 
@@ -36,6 +36,10 @@ def growth(array: Array, mode: str, random: np.random.Generator) -> Growth:
         elif mode == "pid":
             state.recombination += strength * uneven
             state.shunt += strength * uneven * ohmic
+        elif mode == "degradation":  # polarisation, with 40 to 70 % of its loss in the current
+            kept, in_current = (1 + strength) ** -(uneven**0.15), 0.3 + 0.2 * edges
+            state.current_loss = 1 - kept**in_current
+            state.voltage_loss = 1 - kept ** (1 - in_current)
         elif mode == "cracks" and strength:
             # As in the thermo-mechanical paper, new edges explain up to a third of the loss.
             state.cut_off += pieces

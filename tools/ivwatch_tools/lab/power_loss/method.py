@@ -5,14 +5,14 @@ stress temperature is the thesis's (2.2.2); the three steps are the thermo-mecha
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ivwatch.curve.dark import DarkCurve
 from ivwatch.diagnosis.light_dark import LEAST_REACH
 from ivwatch_sim.errors import InputError
-from ivwatch_tools.lab.curves import Floats, Light, dark_of, refusal
+from ivwatch_tools.lab.curves import Floats, Light, dark_celsius, dark_of, refusal
 from ivwatch_tools.readers import Record
 
 MOST_LOSS = 0.3  # to which superposition has been shown to hold
@@ -54,6 +54,7 @@ def power_loss(
     if len(hours) != len(darks):
         raise InputError(f"{len(hours)} times for {len(darks)} curves")
     warnings: list[str] = []
+    darks = [replace(dark, temperature=dark_celsius(dark, warnings)) for dark in darks]
     timed = sorted(zip(hours, darks, strict=True), key=lambda pair: pair[0])
     cool = [pair for pair in timed if abs(_celsius(pair[1]) - 25) <= _SAME_KELVIN]
     hot = [pair for pair in timed if abs(_celsius(pair[1]) - 25) > _SAME_KELVIN]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.curve_files import all_curves
 from ivwatch_tools.lab.two_diode.method import NAMES, TwoDiode, two_diode
 from ivwatch_tools.options.common import add_cells
@@ -22,7 +23,7 @@ def add_options(parser: ArgumentParser) -> None:
     add_cells(parser, required=True)
     parser.add_argument("--n1", type=real(0.5, 3), metavar="N", help="hold the first ideality")
     parser.add_argument("--n2", type=real(1, 20), metavar="N", help="hold the second")
-    parser.add_argument("--celsius", type=real(-60, 150), help="if the file lacks it (default: 25)")
+    parser.add_argument("--celsius", type=real(-60, 150), help="if the file gives none, or 0")
     add_reading(parser)
 
 
@@ -30,16 +31,22 @@ def run(arguments: Namespace) -> LabResult:
     result = LabResult("Two-diode fit", [], ["Each value has its standard uncertainty."])
     rows = result.tables["For the whole module"] = [["curve", *TITLES, "misfit"]]
     records = all_curves(arguments.files, arguments)
+    refused = []
     for record in records:
-        if record.temperature is None:
-            record.temperature = arguments.celsius
-        fit = two_diode(record, arguments.cells, arguments.n1, arguments.n2)
+        try:
+            fit = two_diode(record, arguments.cells, arguments.n1, arguments.n2, arguments.celsius)
+        except InputError as error:
+            refused.append(error)
+            continue
         rest = ("uncertainties", "celsius", "misfit_pct", "warnings")
         result.json.append({"curve": record.name} | fit.values | {k: getattr(fit, k) for k in rest})
         rows.append([record.name, *fit_cells(fit), f"{fit.misfit_pct:.2f} %"])
         result.warnings += [f"{record.name}: " * (len(records) > 1) + w for w in fit.warnings]
         if len(result.panels) < _MOST_PLOTS:
             result.panels.append(fit_plot(fit, record.name))
+    if not result.json:
+        raise refused[0]
+    result.warnings += [f"left out: {error}" for error in refused]
     return result
 
 
