@@ -29,7 +29,7 @@ class Pair:
         self.light, self.dark = light, dark
         self.dark_celsius: float | None = 25.0
         self.slack_kelvin = 0.0  # how wrong that may be
-        self.same_temperature = True  # otherwise the light curve's is read from its Voc
+        self.light_celsius: float | None = None  # if not known, it is read from Voc
         self.scaled_isc: float | None = light[0]  # in the reference's light; None if not known
         self.standard = dark  # at 25 C, once measured
 
@@ -51,7 +51,10 @@ def measure(
     yield
     pair.standard = standard = dark.warmed(_STANDARD / kelvin, cells)
     yield
-    warmer = 1.0 if pair.same_temperature else (gap - voc) / (gap - dark.junction_volts(isc))
+    if pair.light_celsius is None:
+        warmer = (gap - voc) / (gap - dark.junction_volts(isc))
+    else:
+        warmer = (pair.light_celsius + _KELVIN) / kelvin
     if not 220 < kelvin * warmer < 380:
         raise UnusableCurve("the light and dark curves' voltages are not those of one module")
     beside_light = dark.warmed(warmer, cells)

@@ -20,6 +20,7 @@ _EXPLAINS = {
     "circuit": ("series_resistance",),
     "cracks": ("fixed_step", "shading", "pid"),
     "pid": ("pid",),
+    "degradation": ("degradation",),
 }
 # Their loss is that of one moment, or of all of a day's light.
 _NOT_AT_ONE_SUN = ("shading", "shadow", "power_loss", "lagging", "damage", "faulty_start")

@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 
 _RESISTIVE_SHARE = const(0.08)  # of a usual module's power; turns a relative Rs-ld into a loss
 
+_LEAST_LOSS = const(0.01)  # two flash tests of a sound module often differ by as much
+_REAL_LOSS = const(0.02)
+_UNEXPLAINED_LOSS = const(0.035)
+_FILL_LEADS = ("fill_share", "large", 0.45, 0.7)
+_FILL_HOLDS = ("fill_share", "small", 0.7, 0.45)
+
 # Terms as in `rules.py`. Those of `junction` are logarithms, and cross at 1.6 times.
 RULES = {
     "optical": Classifier(
@@ -24,12 +30,14 @@ RULES = {
             ("loss", "real", 0.01, 0.03),
             ("dark_loss", "none", 0.012, 0.002),
             ("dark_rise", "none", 0.007, 0.002),
+            ("dark_fall", "none", 0.01, 0.004),
             ("junction", "steady", 0.66, 0.3),
         ),
         (
             ("loss", "real", 0.01, 0.03),
             ("dark_loss", "none", 0.012, 0.002),
             ("dark_rise", "none", 0.007, 0.002),
+            ("dark_fall", "none", 0.01, 0.004),
             ("junction_unseen", "true", 0.0, 1.0),
         ),
     ),
@@ -38,11 +46,13 @@ RULES = {
         (
             ("resistive", "some", 0.003, 0.013),
             ("dark_rise", "some", 0.001, 0.005),
+            _FILL_LEADS,
             ("junction", "steady", 0.66, 0.3),
         ),
         (
             ("resistive", "some", 0.003, 0.013),
             ("dark_rise", "some", 0.001, 0.005),
+            _FILL_LEADS,
             ("junction_unseen", "true", 0.0, 1.0),
             ("dark_part", "whole", 0.3, 0.7),
             ("dark_lead", "small", 0.66, 0.2),
@@ -54,6 +64,8 @@ RULES = {
             ("fill_loss", "some", 0.004, 0.016),
             ("dark_lead", "small", 0.66, 0.2),
             ("junction", "raised", 0.3, 0.66),
+            ("resistive", "any", 0.0, 0.006),
+            _FILL_LEADS,
         ),
         # In the dark, current goes round a crack; in light, it must cross it.
         (
@@ -62,6 +74,7 @@ RULES = {
             ("junction_unseen", "true", 0.0, 1.0),
             ("dark_part", "short", 0.7, 0.3),
             ("dark_lead", "small", 0.66, 0.2),
+            _FILL_LEADS,
         ),
     ),
     "pid": Classifier(
@@ -70,14 +83,18 @@ RULES = {
             ("dark_loss", "some", 0.004, 0.016),
             ("dark_lead", "large", 0.2, 0.66),
             ("junction", "raised", 0.3, 0.66),
+            _FILL_LEADS,
         ),
         (
             ("dark_loss", "some", 0.004, 0.016),
             ("dark_lead", "large", 0.2, 0.66),
             ("junction_unseen", "true", 0.0, 1.0),
+            _FILL_LEADS,
         ),
-        (("dark_loss", "large", 0.02, 0.05), ("dark_lead", "large", 0.2, 0.66)),
+        (("dark_loss", "large", 0.02, 0.05), ("dark_lead", "large", 0.2, 0.66), _FILL_LEADS),
     ),
+    # Lost passivation shifts the whole dark curve to lower voltages, and keeps its shape.
+    "degradation": Classifier(0.5, (("dark_fall", "some", 0.004, 0.01), _FILL_HOLDS)),
 }
 
 # change: (what it is, the least that is worth a mention)
@@ -99,8 +116,11 @@ def name_mode(changes: "Changes") -> "tuple[str, dict[str, float]]":
     scores = {mode: RULES[mode].evaluate(indicators)[0] for mode in RULES}
     best = max(sorted(scores), key=lambda mode: scores[mode])
     # A real loss has some cause, so there the likeliest will do.
-    least = 0.2 if indicators["loss"] > 0.02 else 0.5
-    return best if scores[best] >= least else "none", scores
+    least = 0.2 if indicators["loss"] > _REAL_LOSS else 0.5
+    power_lost = -(changes.get("pmax") or 0.0)
+    if power_lost >= _LEAST_LOSS and scores[best] >= least:
+        return best, scores
+    return "unexplained_loss" if power_lost > _UNEXPLAINED_LOSS else "none", scores
 
 
 def evidence(changes: "Changes") -> "list[str]":
@@ -125,6 +145,8 @@ def _indicators(changes: "Changes") -> "dict[str, float]":
     indicators = {
         "loss": -min(share("pmax"), share("isc")),
         "fill_loss": fill_loss,
+        "fill_share": fill_loss / max(-share("pmax"), _LEAST_LOSS),
+        "dark_fall": -share("vd_max"),
         "dark_loss": -share("ff_dark"),
         "dark_rise": dark_rise,
         "resistive": resistive,

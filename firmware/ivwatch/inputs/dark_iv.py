@@ -12,7 +12,7 @@ from ivwatch.diagnosis.baseline import VOC_PER_KELVIN
 from ivwatch.diagnosis.light_dark import Pair, changes, measure
 from ivwatch.diagnosis.modes import evidence, name_mode
 from ivwatch.diagnosis.screening import plausible_sensors
-from ivwatch.diagnosis.verdict import PID, SHADING, YES
+from ivwatch.diagnosis.verdict import DEGRADATION, PID, SHADING, YES
 from ivwatch.hardware import read_sensor
 
 TYPE_CHECKING = False
@@ -70,7 +70,7 @@ class DarkIV:
         self._lit_at_s = self._tries = 0
         self.note: str | None = None  # why the last try gave no result
         self._light: tuple[float, float, float, float] | None = None  # Isc, Voc, Imp, Vmp
-        self._shaded, self._likely_cells = False, 0
+        self._shaded, self._degraded, self._likely_cells = False, False, 0
         self._amps_sum = self._suns_sum = 0.0
         self.forget()
 
@@ -106,6 +106,7 @@ class DarkIV:
         if not self._light or found.imp * found.vmp > self._light[2] * self._light[3]:
             self._light = found.isc, found.voc, found.imp, found.vmp
             self._shaded = verdict.state(SHADING) == YES
+            self._degraded = verdict.state(DEGRADATION) == YES
             celsius = plausible_sensors(curve)[1]
             warmer = (_USUAL_CELSIUS if celsius is None else celsius) - 25
             cells = found.voc / (1 + VOC_PER_KELVIN * warmer) / _CELL_VOLTS
@@ -198,7 +199,7 @@ class DarkIV:
         assert self._light and self._control.limits.reverse
         amps_error = self._control.limits.reverse.amps_error / math.sqrt(READINGS)
         pair = Pair(self._light, DarkCurve(points, amps_error))
-        pair.same_temperature, pair.scaled_isc = False, one_sun
+        pair.scaled_isc = one_sun
         pair.dark_celsius, pair.slack_kelvin = self._celsius()
         yield
         found = yield from measure(pair, cells, amps, self.reference)
@@ -211,8 +212,12 @@ class DarkIV:
             return
         self.changes = changes(self.reference, found)
         self.mode = name_mode(self.changes)[0]
-        size = {"power_loss_pct": -100 * (self.changes["pmax"] or 0.0)}
         monitor = self._monitor
+        # The night takes a small loss of voltage for warmth. The day's sweeps, pooled, do not.
+        by_day = self._degraded or DEGRADATION in monitor.alarms.active
+        if by_day and self.mode in ("optical", "unexplained_loss"):
+            self.mode = DEGRADATION
+        size = {"power_loss_pct": -100 * (self.changes["pmax"] or 0.0)}
         monitor.alarms.vote(DAMAGE, self.mode != "none", size, self.mode)
         if monitor.rules_out_pid():
             monitor.alarms.clear(PID)

@@ -36,7 +36,7 @@ def test_the_generated_files_are_in_step_with_the_table():
 def test_the_table_is_in_step_with_the_firmware():
     assert set(ALARMS) == set(SWEEPS_TO_LATCH)
     assert (EVENTS, POINTS, DAYS) == (events.CAPACITY, SWEEP_POINTS, energy_history.DAYS)
-    assert set(MODES[2:]) == set(RULES)
+    assert set(MODES[2:]) == {*RULES, "unexplained_loss"}
 
 
 def test_the_loss_model_is_in_step_with_the_firmware():

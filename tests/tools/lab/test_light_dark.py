@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from ivwatch_tools.bench.dark.measured import later_pairs
 from support.modules import CELLS, ISC, dark, light, pmp, write
 
 DAMAGE = {
@@ -117,3 +118,11 @@ def test_it_prints_and_draws_for_people(run, tmp_path):
     done = run(DAMAGE["circuit"], "--report", page, "--plot", plot, before={})
     assert "A damaged circuit" in done.out and "Rs-ld is 2 times as large" in page.read_text()
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_measured_pairs_are_named_in_line_with_their_flash_tests(data):
+    pairs = later_pairs()
+    assert len(pairs) > 45
+    assert {pair.mode for pair in pairs if pair.flashed_loss < 1} == {"none"}
+    assert "none" not in {pair.mode for pair in pairs if pair.flashed_loss > 4}
+    assert {pair.mode for pair in pairs if "degradation" in pair.by_day} == {"degradation"}

@@ -25,6 +25,12 @@ TESTS = {
     "shunts": "a table of cells' shunt readings, and its calibration",
     "hot_spot": "curves with one cell darkened",
 }
+_MODE_OF_FAULT = {
+    "degradation": "degradation",
+    "pid": "pid",
+    "series_resistance": "circuit",
+    "shading": "cracks",
+}
 _REAL_LOSS_PCT = 2.0
 _MOST_ALPHA_PCT = 0.2
 _MOST_DARK_FITS = 24
@@ -180,7 +186,7 @@ def _by_shape(first: list[Record], last: list[Record]) -> str | None:
         diagnoser = Diagnoser(runtime)
         diagnoser.commission(first)
         verdicts = [verdict for _, verdict in diagnoser.examine(last)]
-    for fault, mode in (("pid", "pid"), ("series_resistance", "circuit"), ("shading", "cracks")):
+    for fault, mode in _MODE_OF_FAULT.items():
         if 2 * sum(verdict[fault] == "yes" for verdict in verdicts) > len(verdicts):
             return mode
     return None

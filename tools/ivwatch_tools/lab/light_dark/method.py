@@ -7,10 +7,9 @@ from ivwatch.curve.condition import UnusableCurve
 from ivwatch.diagnosis.light_dark import Pair, changes, measure
 from ivwatch.diagnosis.modes import evidence, name_mode
 from ivwatch_sim.target.slices import finish
-from ivwatch_tools.lab.curves import dark_of, light_of, refusal
+from ivwatch_tools.lab.curves import dark_celsius, dark_of, light_of, refusal
 from ivwatch_tools.readers import Record
 
-_SAME_KELVIN = 0.5
 _CELL_VOC = (0.4, 0.8)
 
 
@@ -56,7 +55,7 @@ def light_dark(
     mode, scores = name_mode(found)
     warnings = was.warnings + now.warnings
     if mode == "none" and (found["pmax"] or 0) < -0.02:
-        warnings.append("power was lost, but the changes fit none of the four modes")
+        warnings.append("power was lost, but the changes fit no mode")
     if (found["isc"] or 0) > 0.03:
         warnings.append("Isc has risen: are the two light curves of one irradiance, and in order?")
     percent = {name: x if x is None else 100 * x for name, x in found.items()}
@@ -83,9 +82,8 @@ def _alone(
             "count the cells in series, so half of a half-cut module's",
         )
     pair = Pair((lit.isc, lit.voc, lit.imp, lit.vmp), curve)
-    stated = [t for t in (dark.temperature, light.temperature) if t is not None] or [25.0]
-    pair.dark_celsius = stated[0]
-    pair.same_temperature = abs(stated[-1] - stated[0]) <= _SAME_KELVIN
+    pair.dark_celsius = celsius = dark_celsius(dark, warnings, light.temperature)
+    pair.light_celsius = celsius if light.temperature is None else light.temperature
     if curve.i[-1] < 0.9 * lit.isc:
         reach = f"the dark curve ends at {curve.i[-1]:.3g} A, and is carried on to Isc by a fit"
         warnings.append(str(refusal(dark, reach)))
