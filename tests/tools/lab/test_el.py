@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from skimage import filters, transform
+from skimage import draw, filters, transform
 
 from ivwatch_tools.lab.el.analysis import el
 from ivwatch_tools.lab.el.photograph import read_photograph
@@ -134,6 +134,45 @@ def test_on_photographs_the_grid_sits_on_the_gaps_and_the_damaged_score_worse(da
         for _, good in (each.modules[0] for each in sound):
             assert scores.inactive_pct > 2 * good.inactive_pct
             assert scores.mismatch["inactive_pct"] > 4 * good.mismatch["inactive_pct"]
+
+
+def overlap(corners, mask):
+    found = draw.polygon2mask(mask.shape, np.fliplr(corners) - 0.5)
+    return (found & mask).sum() / (found | mask).sum()
+
+
+def test_field_pictures_are_outlined_among_their_neighbours_and_ranked(ivwatch, data, tmp_path):
+    for path in data.glob("el-field/*[0-9].png"):
+        (tmp_path / path.name).symlink_to(path)
+    (tmp_path / "notes.png").write_text("no picture")
+    done = ivwatch("lab", "el", tmp_path, "--rows", 8, "--cols", 16, "--json")
+    assert len(done.json) == 8 and "left out" in done.err and "notes.png" in done.err
+    damage = [module["damage_pct"] for module in done.json]
+    assert damage == sorted(damage, reverse=True)
+    assert done.json[0]["picture"] == "6.png"  # the one with a dozen dark cells
+    for module in done.json:
+        mask = Image.open(data / "el-field" / module["picture"].replace(".", "-mask."))
+        assert overlap(module["corners"], np.array(mask.convert("L")) > 0) >= 0.92
+        assert -0.1 < module["lens_bend"] < -0.05  # one camera took them all
+
+
+@pytest.mark.parametrize(("dead", "side"), [(slice(0, 1), "top"), (slice(4, 6), "bottom")])
+def test_dead_outer_rows_do_not_shrink_the_outline(run, tmp_path, dead, side):
+    grey, _ = drawn()
+    grey[dead.start * PITCH : dead.stop * PITCH] = 0.04
+    done = run(save(tmp_path / "m.png", photographed(grey)))
+    assert np.abs(done.json[0]["corners"] - CORNERS).max() < 6 and side in done.err
+    assert np.min(done.json[0]["cell_inactive_pct"][dead]) > 90
+
+
+def test_a_grid_that_misses_the_gaps_is_refused_or_warned_of(ivwatch, run, tmp_path):
+    whole = save(tmp_path / "m.png", photographed(drawn()[0]))
+    wrong = "lab", "el", whole, "--rows", 5, "--cols", 9
+    assert "give --corners" in ivwatch(*wrong).refusal()
+    given = ivwatch(*wrong, "--corners", ",".join(map(str, CORNERS.ravel())))
+    assert given.code == 0 and "does not sit on the cell gaps" in given.err
+    cut_off = save(tmp_path / "cut.png", photographed(drawn()[0])[:, :800])
+    assert "no whole module" in run(cut_off).refusal()
 
 
 @pytest.mark.parametrize("bits", [8, 12, 16])

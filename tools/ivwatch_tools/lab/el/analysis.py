@@ -1,8 +1,9 @@
 """Inactive area and the spread of intensity, of a module and of each cell (thesis 4.2 to 4.4)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import pairwise
+from typing import Any
 
 import cv2
 import numpy as np
@@ -85,6 +86,14 @@ def el(
     before = [(module, _scores(module, threshold, baseline_pct)) for module in sound]
     after = [(module, _scores(module, threshold, baseline_pct)) for module in found]
     return Luminescence(threshold, source, origin, after, before, warnings)
+
+
+def module_fields(module: Module, scores: Scores) -> dict[str, Any]:
+    return asdict(scores) | {
+        "corners": module.corners.round(1).tolist(),
+        "lens_bend": module.outline.lens.bend,
+        "saturated_pct": 100 * module.clipped,
+    }
 
 
 def _threshold(modules: Sequence[Module], warnings: list[str]) -> float:

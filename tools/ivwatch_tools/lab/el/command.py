@@ -1,9 +1,8 @@
 """ivwatch lab el"""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,14 +10,16 @@ from ivwatch_tools.options.values import real, reals, whole
 from ivwatch_tools.report.lab.result import LabResult, shown
 
 if TYPE_CHECKING:
-    from ivwatch_tools.lab.el.analysis import Scores
-    from ivwatch_tools.lab.el.modules import Module
+    from ivwatch_tools.lab.el.analysis import Luminescence, Scores
+    from ivwatch_tools.lab.el.photograph import Photograph
 
 _MOST_DRAWN = 8
 
 
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument("image", type=Path, metavar="IMAGE")
+    parser.add_argument(
+        "image", type=Path, metavar="IMAGE", help="or a folder, to rank its modules"
+    )
     parser.add_argument("--rows", type=whole(1, 48), required=True, metavar="R", help="of cells")
     parser.add_argument("--cols", type=whole(1, 48), required=True, metavar="C")
     outline = parser.add_mutually_exclusive_group()
@@ -46,22 +47,37 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> LabResult:
     from ivwatch_tools.lab.el.analysis import el
-    from ivwatch_tools.lab.el.panels import ModulePanels
     from ivwatch_tools.lab.el.photograph import read_photograph
 
-    photograph = read_photograph(arguments.image)
     reference = read_photograph(arguments.reference) if arguments.reference else None
-    found = el(
-        photograph,
-        arguments.rows,
-        arguments.cols,
-        cropped=arguments.cropped,
-        corners=arguments.corners or (),
-        reference=reference,
-        reference_corners=arguments.reference_corners or (),
-        threshold=arguments.threshold,
-        baseline_pct=arguments.baseline,
-    )
+
+    def examine(photograph: "Photograph") -> "Luminescence":
+        return el(
+            photograph,
+            arguments.rows,
+            arguments.cols,
+            cropped=arguments.cropped,
+            corners=arguments.corners or (),
+            reference=reference,
+            reference_corners=arguments.reference_corners or (),
+            threshold=arguments.threshold,
+            baseline_pct=arguments.baseline,
+        )
+
+    if arguments.image.is_dir():
+        from ivwatch_tools.lab.el.ranking import ranked_folder
+
+        return ranked_folder(arguments.image, examine)
+    photograph = read_photograph(arguments.image)
+    return _one_picture(photograph, reference, examine(photograph))
+
+
+def _one_picture(
+    photograph: "Photograph", reference: "Photograph | None", found: "Luminescence"
+) -> LabResult:
+    from ivwatch_tools.lab.el.analysis import module_fields
+    from ivwatch_tools.lab.el.panels import ModulePanels
+
     worst = max(float(np.max(s.cell_inactive_pct)) for _, s in found.modules + found.reference)
     shown_modules = []
     for place, each in enumerate(found.modules):
@@ -74,13 +90,13 @@ def run(arguments: Namespace) -> LabResult:
         title = f"{'After' if reference else 'Module'}{number}"
         shown_modules.append(ModulePanels(title, photograph, *each, found.threshold, worst))
 
-    modules = [_fields(*each) for each in found.modules]
+    modules = [module_fields(*each) for each in found.modules]
     fields = modules[0] | {
         "threshold": found.threshold,
         "threshold_from": found.threshold_from,
         "baseline_from": found.baseline_from,
         "modules": modules,
-        "reference": [_fields(*each) for each in found.reference],
+        "reference": [module_fields(*each) for each in found.reference],
         "warnings": found.warnings,
     }
     headline = "; ".join(
@@ -97,7 +113,7 @@ def run(arguments: Namespace) -> LabResult:
     for pictures in shown_modules:
         matrix = pictures.scores.cell_inactive_pct
         tables[f"{pictures.title}: each cell's inactive %"] = [
-            ["row", *map(str, range(1, arguments.cols + 1))],
+            ["row", *map(str, range(1, len(matrix[0]) + 1))],
             *([str(k), *(f"{x:.0f}" for x in row)] for k, row in enumerate(matrix, 1)),
         ]
     drawn = [pictures.panels() for pictures in shown_modules[:_MOST_DRAWN]]
@@ -111,11 +127,6 @@ def run(arguments: Namespace) -> LabResult:
     height, width = found.modules[0][0].grey.shape
     inches = (5.2, 3.7 if width > height else 5.6)
     return LabResult(headline, [fields], lines, tables, panels, found.warnings, inches)
-
-
-def _fields(module: "Module", scores: "Scores") -> dict[str, Any]:
-    corners = module.corners.round(1).tolist()
-    return asdict(scores) | {"corners": corners, "saturated_pct": 100 * module.clipped}
 
 
 def _rows(scores: dict[str, "Scores"]) -> list[list[str]]:

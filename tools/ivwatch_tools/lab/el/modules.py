@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from ivwatch_sim.errors import InputError
 from ivwatch_tools.lab.curves import Floats
-from ivwatch_tools.lab.el.outline import clockwise, find_modules, misfit, size_of
+from ivwatch_tools.lab.el.finding import Finder
+from ivwatch_tools.lab.el.grid import Edges, snapped_edges
+from ivwatch_tools.lab.el.outline import Lens, Outline, clockwise, misfit, size_of
 from ivwatch_tools.lab.el.photograph import Grey, Photograph
 
-Edges = NDArray[np.intp]
 _BORDER = 0.08  # of the module's shorter side
 _MOST_MISFIT = 0.25
 _FEWEST_CELL_PIXELS = 4
-_SNAP = 0.06  # of a cell
 _MOST_CLIPPED = 0.005
 
 
@@ -26,9 +26,12 @@ class Module:
     with_border: Grey  # as the thesis's pictures are, for the threshold
     row_edges: Edges
     column_edges: Edges
-    corners: Floats  # in the photograph
-    to_photograph: Floats  # the homography, for points along pixels' edges
+    outline: Outline  # in the photograph
     clipped: float  # share of its area
+
+    @property
+    def corners(self) -> Floats:
+        return self.outline.corners
 
 
 def modules_in(
@@ -40,32 +43,32 @@ def modules_in(
     corners: Sequence[Sequence[float]] = (),
 ) -> list[Module]:
     """Each of `corners` is a module's four, as x, y, x, y and so on."""
-    grey, name = photograph.grey, photograph.name
-    height, width = grey.shape
+    height, width = photograph.grey.shape
+    remarks: list[str] = []
     if cropped:
-        quads = [np.array([(0, 0), (width, 0), (width, height), (0, height)], dtype=float)]
+        frame = np.array([(0, 0), (width, 0), (width, height), (0, height)], dtype=float)
+        outlines = [Outline(frame, Lens(width, height))]
+        if misfit(width, height, rows, columns) > _MOST_MISFIT:
+            remarks.append(f"{rows} rows of {columns} cells would not be square; check them")
     else:
-        quads = [_given(each, width, height) for each in corners] or find_modules(
-            grey, rows, columns
-        )
-    if not quads:
-        raise InputError(f"{name}: no module is found; give --corners, or --cropped")
-    modules = []
-    for quad in quads:
-        upright, turned = misfit(quad, rows, columns), misfit(quad, columns, rows)
-        if not cropped and turned < _MOST_MISFIT < upright:
-            quad = np.roll(quad, 1, axis=0)
-            warnings.append(f"{name}: a module is turned clockwise, to have {rows} rows")
-        elif upright > _MOST_MISFIT:
-            warnings.append(
-                f"{name}: {rows} rows of {columns} cells would not be square; check them, and the "
-                "outline in the plot"
+        finder = Finder(photograph.grey, rows, columns)
+        found = [finder.within(_given(each, width, height)) for each in corners] or finder.modules()
+        if not found and finder.sees_light:
+            raise InputError(
+                f"{photograph.name}: no whole module is found on whose cell gaps {rows} rows of "
+                f"{columns} cells sit; check --rows and --cols, or give --corners"
             )
-        module = _rectified(photograph, quad, rows, columns, cropped)
-        if module.clipped > _MOST_CLIPPED:
-            warnings.append(f"{name}: {100 * module.clipped:.1f} % of a module is saturated")
-        modules.append(module)
-    warnings[:] = dict.fromkeys(warnings)
+        if not found:
+            raise InputError(f"{photograph.name}: no module is found; give --corners, or --cropped")
+        outlines = [each.outline for each in found]
+        remarks += [remark for each in found for remark in each.remarks]
+    modules = [_rectified(photograph, outline, rows, columns, cropped) for outline in outlines]
+    remarks += [
+        f"{100 * module.clipped:.1f} % of a module is saturated"
+        for module in modules
+        if module.clipped > _MOST_CLIPPED
+    ]
+    warnings[:] = dict.fromkeys(warnings + [f"{photograph.name}: {said}" for said in remarks])
     return modules
 
 
@@ -82,29 +85,18 @@ def _given(numbers: Sequence[float], width: int, height: int) -> Floats:
 
 
 def _rectified(
-    photograph: Photograph, quad: Floats, rows: int, columns: int, cropped: bool
+    photograph: Photograph, outline: Outline, rows: int, columns: int, cropped: bool
 ) -> Module:
-    width, height = (round(side) for side in size_of(quad))
+    width, height = (round(side) for side in size_of(outline.corners))
     if min(width / columns, height / rows) < _FEWEST_CELL_PIXELS:
         raise InputError(
             f"{photograph.name}: a cell would be under {_FEWEST_CELL_PIXELS} pixels wide"
         )
-    square = np.array([(0, 0), (width, 0), (width, height), (0, height)], dtype=np.float32)
-    homography = cv2.getPerspectiveTransform(square, quad.astype(np.float32)).astype(float)
     border = 0 if cropped else round(_BORDER * min(width, height))
 
     def warped(picture: NDArray[np.generic]) -> Grey:
-        if cropped:
-            return picture.astype(np.float32, copy=False)
-        centres = _shift(-0.5) @ homography @ _shift(0.5 - border)
-        size, flags = (
-            (width + 2 * border, height + 2 * border),
-            cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-        )
-        plain = cv2.warpPerspective(
-            picture.astype(np.float32, copy=False), centres, size, flags=flags
-        )
-        return plain.astype(np.float32, copy=False)
+        plain = picture.astype(np.float32, copy=False)
+        return plain if cropped else outline.squared_up(plain, width, height, border)
 
     inside = slice(border, border + height), slice(border, border + width)
     with_border = warped(photograph.grey)
@@ -112,25 +104,8 @@ def _rectified(
     return Module(
         grey,
         with_border,
-        _edges(grey.mean(axis=1), rows, snap=not cropped),
-        _edges(grey.mean(axis=0), columns, snap=not cropped),
-        quad,
-        homography,
+        snapped_edges(grey.mean(axis=1), rows, snap=not cropped),
+        snapped_edges(grey.mean(axis=0), columns, snap=not cropped),
+        outline,
         0.0 if photograph.clipped is None else float(warped(photograph.clipped)[inside].mean()),
     )
-
-
-def _shift(pixels: float) -> Floats:
-    return np.array([[1, 0, pixels], [0, 1, pixels], [0, 0, 1]], dtype=float)
-
-
-def _edges(profile: Grey, count: int, snap: bool) -> Edges:
-    """Even shares, each moved to a dark gap close by: a lens stretches the middle of a picture."""
-    edges = np.linspace(0, len(profile), count + 1).round().astype(np.intp)
-    reach = int(_SNAP * len(profile) / count)
-    for place in range(1, count) if snap and reach > 1 else ():
-        near = profile[edges[place] - reach : edges[place] + reach + 1]
-        gap = np.flatnonzero(near <= near.min() + 0.2 * np.ptp(near))
-        if near.min() < 0.85 * min(near[0], near[-1]):
-            edges[place] += round(float(gap.mean()) + 0.5) - reach
-    return edges

@@ -40,11 +40,11 @@ class ModulePanels:
         step = 1 + max(module.grey.shape) // _MOST_PIXELS
         axes.imshow(grey[::step, ::step], cmap="gray", extent=(0, grey.shape[1], grey.shape[0], 0))
         height, width = module.grey.shape
-        lines = [[(x, 0, 1), (x, height, 1)] for x in module.column_edges]
-        lines += [[(0, y, 1), (width, y, 1)] for y in module.row_edges]
+        along = np.linspace(0, 1, 20)
+        lines = [module.outline.points(x / width, along) for x in module.column_edges]
+        lines += [module.outline.points(along, y / height) for y in module.row_edges]
         for line in lines:
-            x, y, scale = module.to_photograph @ np.transpose(line)
-            axes.plot(x / scale, y / scale, color="#ff9f1c", linewidth=0.5)
+            axes.plot(*line.T, color="#ff9f1c", linewidth=0.5)
         margin = 0.04 * max(width, height)
         low, high = module.corners.min(axis=0) - margin, module.corners.max(axis=0) + margin
         axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), title=f"{self.title}: the grid")
