@@ -36,3 +36,9 @@ def test_the_lists_of_commands_load_none_of_them():
     for loaded in loaded_by_help("", "lab").values():
         assert not loaded & {*HEAVY, "numpy"}
         assert not [name for name in loaded if name.startswith("ivwatch_tools.commands.")]
+
+
+def test_a_mistyped_option_does_not_repeat_a_password(ivwatch):
+    for address in ("postgresql://me:se@cret@host/db", "postgresql://host/db?password=secret"):
+        said = ivwatch("collect", "--port", "none", "--bd", address).refusal()
+        assert "--bd" in said and "cret" not in said

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Container, Sequence
 from typing import Any, NoReturn
@@ -15,6 +16,8 @@ from ivwatch_tools.terminal import BAD_INPUT, NO_ANSWER, NoAnswer, say
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        # A mistyped option's value is repeated, and an address may hold a password.
+        message = re.sub(r"(://[^\s:/]*:)\S*(?=@)|(password=)\S+", r"\1\2***", message)
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 

@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> int:
     else:
         print_table(
             (
-                short_time(e["time"]),
+                short_time(e["time"], e["time_unsure"]),
                 f"input {e['input']}" if e["input"] else "board",
                 event_in_words(e),
             )
