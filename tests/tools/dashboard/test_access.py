@@ -85,6 +85,7 @@ def test_guessing_is_stopped_for_a_minute():
     assert [code(PASSWORD[:-k]) for k in range(1, MOST_GUESSES + 2)] == [401] * MOST_GUESSES + [429]
     assert (code(PASSWORD), code(PASSWORD, "127.0.0.3")) == (429, 200)
     now_s += GUESS_SPAN_S
+    assert {code("the old one") for _ in range(2 * MOST_GUESSES)} == {401}
     assert code(PASSWORD) == 200
 
 

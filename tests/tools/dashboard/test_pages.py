@@ -146,6 +146,33 @@ def test_every_stored_curve_can_be_chosen(stored, client, drawn):
     assert drawn[0][1] == "shading" and drawn[0][0]["expected_v"] and drawn[-1][1] is None
 
 
+def test_a_chosen_day_opens_at_its_brightest_sweep(stored, client):
+    sound = stored.fleet.curve(SHADED, 1)
+    times = {"2025-06-21T08:00": 5, "2025-06-21T12:00": 9, "2025-06-21T18:00": 2}
+    curves = [
+        sound | {"sequence": k, "time": f"{time}:00+00:00", "isc": isc}
+        for k, (time, isc) in enumerate((times | {"2025-06-22T12:00": 10}).items())
+    ]
+    stored.add("B", curves=curves)
+    text = text_of(client.get("/input?id=B&n=1&day=2025-06-21"))
+    assert "The sweep of 21 Jun 2025, 12:00" in text and "22 Jun" not in text
+
+
+def test_a_limit_the_ac_side_and_a_dark_sweep_are_shown(stored, client):
+    night = {"mode": "cracks", "evidence": ["it leaks"], "note": None, "time": None}
+    dark = {"last night": [[20, 30, 35], [0.01, 1, 8]]}
+    history = {"input": 1, "days": [], "losses": [], "dark": dark, "energy_wh": 0, "lost_wh": 0}
+    poll = stored.poll("B", histories=[history])
+    poll.status["limit"] |= {"watts": 900, "source": "fallback"}
+    poll.status["ac"] = {"watts": 870, "hertz": 50.02}
+    poll.status["inputs"][0]["dark"] = night
+    stored.store(poll)
+    text = text_of(client.get("/board?id=B"))
+    assert "limited to 900 W, by the setting fallback" in text and "AC power870 W50.02 Hz" in text
+    assert "cracks; it leaks." in text_of(client.get("/input?id=B&n=1"))
+    assert "last night" in client.get("/dark.svg?id=B&n=1").text
+
+
 def test_the_loss_s_parts_are_drawn_by_their_age(stored, client):
     parts = dict.fromkeys(("current", "voltage", "series_resistance", "leakage", "mismatch"), 1.0)
     losses = [{"days_ago": ago, "days": 1, "loss_parts_pct": parts} for ago in (40, 1)]

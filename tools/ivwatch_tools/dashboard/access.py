@@ -35,7 +35,8 @@ class PasswordCheck:
     def __init__(self, password: str, clock: Callable[[], float] = time.monotonic) -> None:
         self._password, self._clock = password.encode(), clock
         self._lock = threading.Lock()
-        self._guesses: dict[str | None, int] = {}  # by the client's address, in this span
+        # By the client's address. A tab that repeats an old password makes only one guess.
+        self._guesses: dict[str | None, set[int]] = {}
         self._span_ends = 0.0
 
     def __call__(self, request: Request) -> Response | None:
@@ -43,13 +44,13 @@ class PasswordCheck:
         with self._lock:
             if self._clock() >= self._span_ends:
                 self._guesses, self._span_ends = {}, self._clock() + GUESS_SPAN_S
-            if self._guesses.get(client, 0) >= MOST_GUESSES:
+            if len(self._guesses.get(client, ())) >= MOST_GUESSES:
                 wait = {"Retry-After": str(GUESS_SPAN_S)}
                 return _refusal(429, "Too many wrong passwords. Try again in a minute.", wait)
             if offered and offered.password:
                 if hmac.compare_digest(offered.password.encode(), self._password):
                     return None
-                self._guesses[client] = self._guesses.get(client, 0) + 1
+                self._guesses.setdefault(client, set()).add(hash(offered.password))
         challenge = {"WWW-Authenticate": 'Basic realm="ivwatch", charset="UTF-8"'}
         return _refusal(401, "Give the dashboard's password, with any user name.", challenge)
 

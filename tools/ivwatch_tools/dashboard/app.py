@@ -10,6 +10,7 @@ from ivwatch_tools.dashboard import asked, wording
 from ivwatch_tools.dashboard.access import PasswordCheck, only_this_machine
 from ivwatch_tools.dashboard.pages import pages
 from ivwatch_tools.dashboard.pictures import SIZES, pictures
+from ivwatch_tools.device import board_text
 from ivwatch_tools.device.readout import input_label, label
 from ivwatch_tools.fleet.reader import Fleet, NotWritten
 from ivwatch_tools.report import wording as report_wording
@@ -64,7 +65,7 @@ def create_app(
         wording=report_wording,
         advice=ADVICE,
         states=wording.STATES,
-        limit_sources=wording.LIMIT_SOURCES,
+        board_text=board_text,
         sizes=SIZES,
     )
     return app
@@ -82,7 +83,9 @@ def _bad_address(error: HTTPException) -> tuple[str, int]:
         cause = "The dashboard has no such page."
     elif error.code == 405:
         cause = "The dashboard only reads."
-    return render_template("problem.html", heading=error.name, cause=cause), error.code or 500
+    return render_template(
+        "problem.html", heading=error.name.capitalize(), cause=cause
+    ), error.code or 500
 
 
 def _no_database(error: InputError) -> tuple[str, int]:

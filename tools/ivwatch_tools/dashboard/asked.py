@@ -11,6 +11,7 @@ from ivwatch_tools.device.client import Values
 from ivwatch_tools.fleet.reader import Fleet
 
 ZONE_COOKIE = "ivwatch_zone"
+_MOST_IN_A_DAY = 1500  # sweeps, at a poll a minute
 _DAY = timedelta(days=1)
 
 
@@ -74,13 +75,17 @@ def choice(name: str, choices: tuple[str, ...]) -> str:
 
 
 def sweep(of: Values, input_number: int) -> Values | None:
-    """By default the newest that was judged, because one at dusk shows nothing."""
-    stored = fleet()
-    if "sweep" not in request.args:
-        judged = stored.curve(of["id"], input_number, judged=True)
-        return judged or stored.curve(of["id"], input_number)
-    found = stored.curve(of["id"], input_number, number("boot", 0), number("sweep", 0))
-    return found or abort(404, "The database holds no such sweep of this input.")
+    """By default a chosen day's brightest, or else the newest that was judged: one at dusk shows
+    nothing.
+    """
+    stored, key, within = fleet(), (of["id"], input_number), span(of)
+    if "sweep" in request.args:
+        found = stored.curve(*key, number("boot", 0), number("sweep", 0))
+        return found or abort(404, "The database holds no such sweep of this input.")
+    if within.day and (listed := stored.curves(*key, within.start, within.end, _MOST_IN_A_DAY)):
+        brightest = max(listed, key=lambda each: each["isc"] or 0)
+        return stored.curve(*key, brightest["boot"], brightest["sequence"])
+    return stored.curve(*key, judged=True) or stored.curve(*key)
 
 
 def span(of: Values) -> Span:

@@ -18,11 +18,6 @@ STATES = {
     "stopping": "stopping",
     "fault": "stopped by a fault",
 }
-LIMIT_SOURCES = {
-    "setting": "from its settings",
-    "controller": "from the plant's controller",
-    "fallback": "the fall-back: its controller is silent",
-}
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@
 
 const PERIOD_MS = 1000 * Number(document.body.dataset.refreshS);
 const PATIENCE_MS = 15000;
+const NO_SERVER = "Lost the server. This page tries again by itself.";
 const pulse = document.getElementById("pulse");
 const banner = document.getElementById("lost");
 let updatedAt = new Date();
@@ -72,9 +73,10 @@ async function update() {
   const cause = fresh.getElementById("cause");
   if (!fresh.getElementById("pulse")) {
     // A proxy or the password check has answered, and not the pages.
-    lost(`The server refuses this page (${response.status}). Load it again.`);
+    lost(response.status >= 500 ? NO_SERVER : "The server refuses this page. Load it again.");
   } else if (response.status >= 500 && !document.getElementById("cause")) {
-    lost(`${response.status === 503 ? "Lost the database" : "The server failed"}: ${cause.textContent}`);
+    const what = response.status === 503 ? "Lost the database" : "The server failed";
+    lost(`${what}: ${cause.textContent}`);
   } else {
     document.title = fresh.title;
     patch(document.querySelector("main"), fresh.querySelector("main"));
@@ -95,7 +97,7 @@ async function refresh() {
   try {
     if (!document.hidden) await update();
   } catch {
-    lost("Lost the server. This page tries again by itself.");
+    lost(NO_SERVER);
   }
   busy = false;
   timer = setTimeout(refresh, PERIOD_MS);
