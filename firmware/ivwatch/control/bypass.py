@@ -16,7 +16,9 @@ class Bypass:
         self.active = False
         self.at_bus_ms = 0
 
-    def update(self, tracker: "Tracker", volts: float, command: float, waited_ms: int) -> None:
+    def update(
+        self, tracker: "Tracker", volts: float, command: float, bus_volts: float, waited_ms: int
+    ) -> None:
         """Take a reading next to the bus. Above it no command makes a difference, and a tracker
         would be lost there, so from time to time it must climb up again.
         """
@@ -24,7 +26,7 @@ class Bypass:
         if self.at_bus_ms > _PULL_BACK_MS:
             self.leave()
             tracker.move_to(min(tracker.volts, _PULL_BACK * volts))
-        elif volts < _OUT_OF_REACH * command:
+        elif command > bus_volts or volts < _OUT_OF_REACH * command:
             self.active = True
 
     def leave(self) -> None:

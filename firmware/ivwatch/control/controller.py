@@ -217,7 +217,7 @@ class Controller:
         flowing = amps > self.profile.least_amps
         at_bus = flowing and envelope.is_at_bus(volts)
         if at_bus and not self._held:
-            bypass.update(tracker, volts, self._command, waited_ms)
+            bypass.update(tracker, volts, self._command, envelope.bus_volts, waited_ms)
             self._command = min(self._command, 1.03 * volts)  # any higher is all the same
         elif bypass.at_bus_ms:
             bypass.leave()

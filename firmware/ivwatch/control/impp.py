@@ -155,6 +155,8 @@ class Impp(Tracker):
         better = (
             watts > (_WORTHWHILE + noise) * home_watts and abs(volts - home) > _SAME_HILL * home
         )
+        if self.envelope.is_at_bus(min(volts, home)):  # where only the ripple tells them apart
+            better = False
         if not better:
             volts, watts = home, home_watts
         self.move_to(volts)
@@ -183,6 +185,8 @@ class Impp(Tracker):
             self._voc, self._voc_amps = self.envelope.voc, top_amps
         by_light = 1 + _VOC_PER_LOG * math.log(top_amps / self._voc_amps)
         share = volts / max(self._voc, volts)
+        if self.envelope.diode_amps > self._dim_amps():  # Voc lies unseen above the bus
+            share = min(share, self.zone.vmp_share)
         return self.zone.holds(share, imp_share) or self.zone.holds(share / by_light, imp_share)
 
     def _dim_amps(self) -> float:
