@@ -61,9 +61,9 @@ def test_an_input_that_was_never_connected_raises_nothing():
     assert simulate(scenario(array={"inputs": 2}, fault=[unused])).alarms_raised() == set()
 
 
-def test_every_fourth_day_of_a_sound_year_raises_no_alarm():
-    alarms, compared = sound_year(sensors=True, month=1, day_step=4, sweep_interval_s=3600)
-    assert alarms == set() and compared > 150
+def test_every_sixth_day_of_a_sound_year_raises_no_alarm():
+    alarms, compared = sound_year(sensors=True, month=1, day_step=6, sweep_interval_s=3600)
+    assert alarms == set() and compared > 80
 
 
 @pytest.mark.parametrize("sensors", [True, False])

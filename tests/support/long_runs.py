@@ -1,7 +1,7 @@
 """Settings for runs of days whose subject is not the tracker.
 
 The global tracker's scans take most of such a run's time, and neither sweeps nor alarms need them.
-The demo, the thesis's cases and the benchmarks' own runs keep that tracker.
+The thesis's field test and the benchmarks' own runs keep that tracker.
 """
 
 from ivwatch_sim.scenario import load

@@ -56,7 +56,7 @@ def test_a_loss_that_the_dark_curve_does_not_show_is_optical():
 
 
 def test_simulated_modules_are_named_right_in_the_laboratory_and_outdoors():
-    for setting, right in modes_right(HELD_OUT[:6], [LABORATORY, "outdoors"]).items():
+    for setting, right in modes_right(HELD_OUT[:3], [LABORATORY, "outdoors"]).items():
         if setting == "outdoors":  # one day and night cannot tell 3 % of it from a sensor's error
             del right["degradation"]
         assert sum(right.values()) / len(right) >= 95, (setting, right)

@@ -33,7 +33,7 @@ def standing(result):
 
 @pytest.mark.parametrize("name", THESIS_CASES)
 def test_the_thesis_s_three_cases_alarm_with_their_cause(name):
-    case = thesis_case(name)
+    case = thesis_case(name, **COARSE)
     assert len(case["hours_after"]) == 1 and 0 < case["hours_after"][0] < 48
     assert case["alarm"]["cause"] in (
         {"series_resistance"} if "resistance" in name else {"shading", "soiling"}
@@ -102,10 +102,10 @@ def test_relearning_after_a_repair_accepts_the_array_as_it_now_is():
 
 @pytest.mark.parametrize("runtime", ["cpython", "micropython"])
 def test_learning_survives_a_board_that_loses_power_every_night(tmp_path, runtime, micropython):
-    phases = []
+    phases, scans = [], SCANNING if runtime == "cpython" else {}
     for day in range(4):
         hours = {"start_h": 24.0 * day + 4.5, "end_h": 24.0 * day + 18.5}
-        _, model = run(tmp_path, runtime, settings=SCANNING, **hours)
+        _, model = run(tmp_path, runtime, settings=scans, **hours)
         phases.append(model["phase"])
     assert phases == ["learning", "learning", "ready", "ready"]
     assert model["watts_at_stc"] == pytest.approx(3000, rel=0.01)

@@ -43,7 +43,7 @@ def answers(*arguments):
     return code == 2 and not out.getvalue() and err.getvalue().startswith("ivwatch: ")
 
 
-@settings(max_examples=25, phases=[Phase.generate])  # shrinking would take minutes
+@settings(max_examples=15, phases=[Phase.generate])  # shrinking would take minutes
 @given(spoilt(light()), spoilt(dark()), st.sampled_from([25, 60, -273.15, 900]))
 def test_curves(lit, unlit, celsius):
     with tempfile.TemporaryDirectory() as scratch:

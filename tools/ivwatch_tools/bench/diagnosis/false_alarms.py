@@ -12,6 +12,12 @@ from ivwatch_tools.bench.diagnosis.measured import DATA_SETS
 from ivwatch_tools.diagnose import Diagnoser
 
 _DAY_MS = 24 * HOUR_MS
+# Scans and sweeps take most of a simulated year's time, and no alarm needs a scan.
+_QUICKER: dict[str, object] = {
+    "control_period_ms": 10_000,
+    "tracker": "po",
+    "sweep_interval_s": 1200,
+}
 
 
 def sound_year(
@@ -35,7 +41,7 @@ def sound_year(
                 "irradiance_noise": 0.02,
                 "temperature_noise_k": 2.0,
             },
-            "firmware": {"control_period_ms": 10_000, "tracker": "po", **settings},
+            "firmware": _QUICKER | settings,
         }
     )
     frames = (

@@ -55,12 +55,13 @@ def pvlib_log(days: int, ageing: float = 0.0, seed: int = 0) -> Any:
     return pd.DataFrame(columns, index=start + seconds).reindex(columns=["seconds", *QUANTITIES])
 
 
-def thesis_case(name: str) -> dict[str, Any]:
+def thesis_case(name: str, **settings: object) -> dict[str, Any]:
     """The whole firmware's alarm, if it rises on the fault's first three days and not before."""
     fields = load(SHIPPED / "thesis-string.toml").model_dump() | {
         "end_h": 144.0,
         "frame_s": 600.0,
-        "firmware": {"control_period_ms": 5000, "learning_days": 2, "commissioning_sweeps": 48},
+        "firmware": {"control_period_ms": 5000, "learning_days": 2, "commissioning_sweeps": 48}
+        | settings,
         "fault": [THESIS_CASES[name] | {"start_h": 72.0}],
     }
     result = simulate(Scenario.model_validate(fields))
