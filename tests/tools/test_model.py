@@ -6,7 +6,8 @@ import pytest
 
 from ivwatch_tools.bench.model import logs
 from ivwatch_tools.bench.model.simulated import pvlib_log
-from ivwatch_tools.readers.power_log import LogOptions, read_power_log
+from ivwatch_tools.readers.log_layout import LogOptions
+from ivwatch_tools.readers.power_log import read_power_log
 
 LOG = pvlib_log(16).round(1)
 TIMES = [datetime.datetime.fromtimestamp(second, datetime.UTC) for second in LOG.index]

@@ -1,6 +1,7 @@
 """ivwatch model"""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from ivwatch.store.settings import RANGES
@@ -9,6 +10,7 @@ from ivwatch_tools.options.reading import add_spelling, read_options
 from ivwatch_tools.options.values import whole
 from ivwatch_tools.power_model import ModelRun, run_model
 from ivwatch_tools.readers.log_headings import AIR, IRRADIANCE, MODULE, POWER, TIME
+from ivwatch_tools.readers.log_layout import LogOptions
 from ivwatch_tools.report.model import day_note, headline, model_facts, write_model
 from ivwatch_tools.report.page import check_destination
 from ivwatch_tools.terminal import print_json, print_table, say
@@ -29,12 +31,14 @@ def add_options(parser: ArgumentParser) -> None:
     for name in ("time", "power", "irradiance", "temperature", "air"):
         group.add_argument(f"--{name}", metavar="HEADING", help=f"the {name} column")
     group.add_argument("--power-unit", choices=("W", "kW", "MW"))
+    group.add_argument("--temperature-unit", choices=("C", "F", "K"))
+    group.add_argument("--plant-column", metavar="HEADING", help="says which plant a row is of")
     group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
     add_spelling(group)
 
 
 def run(arguments: Namespace) -> int:
-    from ivwatch_tools.readers.power_log import LogOptions, read_power_log
+    from ivwatch_tools.readers.power_log import read_plants
 
     check_destination(arguments.report, [arguments.log])
     named = {name: getattr(arguments, name) for name in (TIME, POWER, IRRADIANCE, MODULE, AIR)}
@@ -42,33 +46,51 @@ def run(arguments: Namespace) -> int:
         {quantity: heading for quantity, heading in named.items() if heading},
         arguments.power_unit,
         arguments.date_order,
+        arguments.temperature_unit,
+        arguments.plant_column,
     )
-    log = read_power_log(arguments.log, read_options(arguments), options)
-    result = run_model(log, arguments.learn_days, arguments.runtime)
-    _say_how_learning_went(result, arguments.learn_days)
-    if arguments.json:
-        for day in result.judged():
-            print_json(day)
-    elif result.judged():
-        _print(result)
-    if arguments.report:
-        write_model(arguments.report, result, str(arguments.log))
-        say(f"wrote {arguments.report}")
+    notes: list[str] = []
+    plants = read_plants(arguments.log, read_options(arguments), options, notes)
+    reports = _report_paths(arguments.report, len(plants))
+    for report in reports:
+        check_destination(report, [arguments.log])
+    for note in notes:
+        say(f"{arguments.log}: {note}")
+    for (plant, log), report in zip(plants.items(), reports, strict=True):
+        result = run_model(log, arguments.learn_days, arguments.runtime)
+        for remark in _how_learning_went(result, arguments.learn_days):
+            say(f"{plant}: " * bool(plant) + remark)
+        if arguments.json:
+            for day in result.judged():
+                print_json(day | {"plant": plant} if plant else day)
+        elif result.judged():
+            _print(result, plant)
+        if report:
+            write_model(report, result, f"{arguments.log}" + f", {plant}" * bool(plant))
+            say(f"wrote {report}" + f" for {plant}" * bool(plant))
     return 0
 
 
-def _say_how_learning_went(result: ModelRun, learn_days: int) -> None:
+def _report_paths(report: Path | None, plants: int) -> list[Path | None]:
+    if report is None or plants == 1:
+        return [report] * plants
+    return [report.with_stem(f"{report.stem}-{number}") for number in range(1, plants + 1)]
+
+
+def _how_learning_went(result: ModelRun, learn_days: int) -> Iterator[str]:
     learning = result.days[: len(result.days) - len(result.judged())]
     for fault in dict.fromkeys(day["sensor_fault"] for day in learning if day["sensor_fault"]):
         dates = [day["date"] for day in learning if day["sensor_fault"] == fault]
-        say(f"sensor fault: {fault}; {len(dates)} days from {dates[0]} were not learned")
+        yield f"sensor fault: {fault}; {len(dates)} days from {dates[0]} were not learned"
     if not result.judged():
-        say(headline(result)[0].lower() + headline(result)[1:-1])
+        yield headline(result)[0].lower() + headline(result)[1:-1]
     elif len(learning) > learn_days:
-        say(f"{learn_days} days were too few or too alike; learning took {len(learning)}")
+        yield f"{learn_days} days were too few or too alike; learning took {len(learning)}"
 
 
-def _print(result: ModelRun) -> None:
+def _print(result: ModelRun, plant: str) -> None:
+    if plant:
+        print(f"\n{plant}\n")
     rows = [["date", "measured kWh", "expected kWh", "loss %", ""]]
     for day in result.judged():
         energies = [f"{day[key] / 1000:.2f}" for key in ("measured_wh", "expected_wh")]

@@ -63,7 +63,9 @@ def _read(text: str, order: str) -> int:
         parts = dict(zip("ymd" if len(match[1]) == 4 else order, match.groups()[:3], strict=True))
         if len(parts["y"]) not in (2, 4):
             raise ValueError(text)
-        year = int(parts["y"]) + (0 if len(parts["y"]) == 4 else 2000)
+        year = int(parts["y"])
+        if len(parts["y"]) == 2:  # as POSIX reads it
+            year += 1900 if year >= 69 else 2000
         hour, minute, second = (int(part or 0) for part in match.groups()[3:6])
         if match[7]:
             hour = hour % 12 + 12 * (match[7].lower() == "pm")

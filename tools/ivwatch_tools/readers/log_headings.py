@@ -1,7 +1,7 @@
 """The columns of a power log, in their usual spellings."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ivwatch_tools.readers.spelling import conversion_of, squeezed
 from ivwatch_tools.readers.units import CELSIUS, METRES_PER_SECOND, WATTS, WATTS_PER_M2
@@ -46,6 +46,12 @@ _NAMES = {
     AIR: (rf"{_HEAT}{_OUTSIDE}|{_OUTSIDE}{_HEAT}",),
     WIND: (r"wind|windspeed|ws",),
 }
+# An inverter's or a channel's number, before the name or after it.
+_NUMBERING = re.compile(
+    r"^inv(?:erter)?[\s_]*\d+[\s_]+|[\s_]*(?:inv(?:erter)?[\s_]*)?(?<![m\d])\d+(?=\s*[\[(]|$)",
+    re.IGNORECASE,
+)
+NUMBERED = 10  # added to the rank of such a heading
 
 
 @dataclass(frozen=True)
@@ -61,12 +67,14 @@ def match(title: str, quantity: str) -> Match | None:
     for rank, names in enumerate(_NAMES[quantity]):
         if conversion := conversion_of(title, names, units):
             return Match(rank, *conversion)
+    if (bare := _NUMBERING.sub("", title)) != title and (found := match(bare, quantity)):
+        return replace(found, rank=found.rank + NUMBERED)
     return None
 
 
 def stated_unit(title: str, quantity: str) -> Match:
     """The unit at the end of a heading that the user has named."""
     known = match(title, quantity)
-    last = re.search(r"[\[(]([^\])]+)[\])]\s*$|[\s_]([^\s_]+)$", title)
+    last = re.search(r"[\[(]([^\])]+)[\])]\s*$|[\s_]([^\s_]+)$", _NUMBERING.sub("", title))
     unit = squeezed(last[1] or last[2]) if last else ""
     return known or Match(0, *UNITS.get(quantity, {}).get(unit, (1.0, 0.0)))

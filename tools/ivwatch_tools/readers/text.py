@@ -14,6 +14,7 @@ from ivwatch_tools.readers.numbers import is_list, looks_numeric
 from ivwatch_tools.readers.record import MOST_CELLS, MOST_LINE_CHARACTERS, ReadOptions, Row, Sheet
 
 _SAMPLED_CHARACTERS = 50_000  # of a line, to find the separator
+_SOME_NUMBERS = 0.1  # of the cells
 _SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES)
 _MARKS = (
@@ -33,6 +34,10 @@ def text_sheet(path: Path, options: ReadOptions) -> Sheet:
     encoding = options.encoding or encoding_of(path)
     head = [line[:_SAMPLED_CHARACTERS] for line in islice(lines_of(path, encoding), HEAD_ROWS)]
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(head, candidate, options))
+    # Spaces part a date from its time too, and overlook empty cells, so tabs come before them.
+    untitled = separator == _SPACES and not _fitness(head, _SPACES, options)[0]
+    if untitled and _fitness(head, "\t", options)[1] > _SOME_NUMBERS:
+        separator = "\t"
 
     def rows() -> Iterator[Row]:
         try:

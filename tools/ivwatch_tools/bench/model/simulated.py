@@ -17,7 +17,7 @@ from ivwatch_sim.scenario import SHIPPED, Scenario, load
 from ivwatch_sim.simulation import simulate
 from ivwatch_sim.target.slices import finish
 from ivwatch_tools.readers.log_headings import IRRADIANCE, MODULE, POWER
-from ivwatch_tools.readers.power_log import QUANTITIES
+from ivwatch_tools.readers.log_layout import QUANTITIES
 
 AGEING = 0.01  # a year
 _PERIOD_S = 900
