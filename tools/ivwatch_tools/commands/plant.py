@@ -19,7 +19,7 @@ def add_options(parser: ArgumentParser) -> None:
         type=whole(0, 60),
         default=4,
         metavar="N",
-        help="of history before today; the faults show from 3 on (default: 4)",
+        help="of history before today; the faults need a few to show (default: 4)",
     )
 
 
