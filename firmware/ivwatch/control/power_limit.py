@@ -100,7 +100,8 @@ class PowerLimit:
 
     def _asked_watts(self, state: "Any") -> int:
         if state.mode == _ASKED and state.share < WHOLE_SHARE:
-            return round(self.rated_watts * state.share / WHOLE_SHARE)
+            share: int = state.share
+            return round(self.rated_watts * share / WHOLE_SHARE)
         return _number(self._settings.fallback_limit_w if state.mode == _FALLEN_BACK else None)
 
     def _save(self) -> None:

@@ -124,6 +124,7 @@ class Finder:
             yield lit
             return
         wide, high = self._columns / lit_columns - 1, self._rows / lit_rows - 1
+        strips: dict[str, tuple[float, float, float, float]]
         if high:
             what, strips = "row", {"top": (0, -high, 1, 0), "bottom": (0, 1, 1, 1 + high)}
         else:

@@ -20,7 +20,7 @@ def snapped_edges(profile: Grey | Floats, count: int, snap: bool = True) -> Edge
     reach = int(_SNAP * len(profile) / count)
     for place in range(1, count) if snap and reach > 1 else ():
         near = profile[edges[place] - reach : edges[place] + reach + 1]
-        gap = np.flatnonzero(near <= near.min() + 0.2 * np.ptp(near))
+        gap = np.flatnonzero(near <= 0.8 * near.min() + 0.2 * near.max())
         if near.min() < 0.95 * min(near[0], near[-1]):
             edges[place] += round(float(gap.mean()) + 0.5) - reach
     return edges

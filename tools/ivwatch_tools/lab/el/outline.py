@@ -72,7 +72,7 @@ class Outline:
         coarse = (self.points(across[None], down[:, None]) - 0.5).astype(np.float32)
         fine = cv2.resize(coarse, None, fx=_MAP_STEP, fy=_MAP_STEP)[_MAP_STEP:, _MAP_STEP:]
         places = np.ascontiguousarray(fine[: size[1], : size[0]])
-        return np.asarray(cv2.remap(picture, places, None, cv2.INTER_LINEAR), dtype=np.float32)  # type: ignore[call-overload]
+        return np.asarray(cv2.remap(picture, places, None, cv2.INTER_LINEAR), dtype=np.float32)
 
 
 def clockwise(corners: Floats) -> Floats:

@@ -71,7 +71,7 @@ def _pictures(folder: Path) -> list[Path]:
 
 
 def _title(fields: dict[str, Any]) -> str:
-    return str(fields["picture"]) + f", module {fields['module']}" * (fields["module"] > 1)
+    return ("{picture}, module {module}" if fields["module"] > 1 else "{picture}").format(**fields)
 
 
 def _rows(modules: list[dict[str, Any]]) -> list[list[str]]:
