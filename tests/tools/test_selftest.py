@@ -8,7 +8,6 @@ from ivwatch_tools.selftest.checks import checks
 from ivwatch_tools.selftest.running import on_runtime
 from support.prompt import PromptBoard
 
-# 246 KiB on the emulated Cortex-M3, and this runtime reads 4 KiB more than that one.
 # Today's figure, so that growth is noticed. The target of 240 KiB is missed, as the docs say.
 LOADED_BUDGET_KIB, EACH_INPUT_KIB = 251, 26
 SIBLINGS_KIB = 4  # the code that compares inputs, which the second one loads
