@@ -226,6 +226,7 @@ class Readings:
             or model.today.sensor_fault
             or model.sensor_fault
             or (lacking and "the model needs " + lacking)
+            or model.season_note()
         )
         return values
 

@@ -14,7 +14,11 @@ MONTHS = 60
 _MONTH_SIXTEENTHS = const(487)  # of a day: a twelfth of a year
 _LEAST_WEIGHT = const(5.0)  # sun hours or sweeps in a month
 _FEWEST_PAIRS = const(3)
-_MOST_SEASONAL = const(0.02)
+_MOST_CALM_SEASON = const(0.02)
+# A year with alarms is a season only if it ends about where it began, and has no sudden turn.
+_MOST_SEASON = const(0.12)
+_MOST_NET_CHANGE = const(0.02)
+_SHARPEST_TURN = const(0.01)  # and a quarter of the swing; a sine wave's is an eighth
 
 
 def month_of(day: int) -> int:
@@ -49,8 +53,17 @@ class History:
             self.month += 1
             self.sums, self.weights = [0.0] * len(SERIES), [0.0] * len(SERIES)
             self.troubled = False
-            if self.calm_months >= 13:
+            if self.month - first_month >= 13:
                 self._learn_seasons(first_month)
+
+    def season(self, day: int) -> float:
+        """Each month's factor holds at its middle."""
+        month, part = divmod(16 * day + 8 - _MONTH_SIXTEENTHS // 2, _MONTH_SIXTEENTHS)
+        before = self.seasons[month % 12]
+        return before + (self.seasons[(month + 1) % 12] - before) * part / _MONTH_SIXTEENTHS
+
+    def swing(self) -> float:
+        return max(self.seasons) - min(self.seasons)
 
     def series(self, name: str) -> "list[float]":
         """Oldest first."""
@@ -89,14 +102,23 @@ class History:
         so that ageing, or a fault that grows, stays a loss.
         """
         year = self.series("energy")[-13:]
+        if not min(year) > 0:
+            return
         trend = (year[12] / year[0]) ** (1 / 12)
         start = self.month - 13
         pattern = [0.0] * 12
         for offset in range(12):
             pattern[(start + offset) % 12] = year[offset] / trend**offset
         anchor = pattern[first_month % 12]
-        low, high = 1 - _MOST_SEASONAL, 1 + _MOST_SEASONAL
-        self.seasons = [min(max(value / anchor, low), high) for value in pattern]
+        pattern = [value / anchor for value in pattern]
+        swing = max(pattern) - min(pattern)
+        turn = max(abs(pattern[k] - 2 * pattern[k - 1] + pattern[k - 2]) for k in range(12))
+        returned = abs(year[12] / year[0] - 1) < _MOST_NET_CHANGE
+        if returned and swing < _MOST_SEASON and turn < _SHARPEST_TURN + swing / 4:
+            self.seasons = pattern
+        elif self.calm_months >= 13 and self.swing() <= 2 * _MOST_CALM_SEASON:
+            low, high = 1 - _MOST_CALM_SEASON, 1 + _MOST_CALM_SEASON
+            self.seasons = [min(max(value, low), high) for value in pattern]
 
 
 def _median(values: "Sequence[float]") -> float:

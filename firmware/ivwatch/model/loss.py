@@ -1,6 +1,6 @@
 """The loss alarm, from one day to the next.
 
-It is raised by a lasting loss of 3 % against the model, by a smaller step down from the weeks
+It is raised by a lasting loss of 2 to 3 % against the model, by a smaller step down from the weeks
 before, or by one very bad day.
 """
 
@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from ivwatch.model.day import Day
 
 ALARM_LOSS = 0.03
+FIRST_SEASON_DAYS = 396  # thirteen months show which pattern returns
+_LEAST_ALARM_LOSS = const(0.02)
+_ERRORS_TO_ALARM = const(2.0)
+_SAME_SEASON_DAYS = const(45)
 _AGEING_PER_DAY = 0.005 / 365  # what a sound array may lose
 _STEP = const(0.015)
 _STEP_SIGMAS = const(2.5)
@@ -40,6 +44,10 @@ class LossMonitor:
 
     def alarm(self) -> bool:
         return self.latched or self.bad_day
+
+    def start_afresh(self) -> None:
+        """The expected power has changed, so the days before say nothing of the days to come."""
+        self.recent, self.usual, self.latched, self.gain_days = [0.0] * _WINDOW, 0.0, False, 0
 
     def average(self) -> float:
         return sorted(self.recent)[_WINDOW // 2]
@@ -79,8 +87,12 @@ class LossMonitor:
         loss = day.bright_loss()
         self.recent = self.recent[1:] + [loss]
         average = self.average()
-        limit = max(ALARM_LOSS, model_error) + _AGEING_PER_DAY * age_days
-        limit += _BEYOND_MARGIN * day.beyond_wh / day.expected_wh
+        beyond, limit = day.beyond_wh / day.expected_wh, max(ALARM_LOSS, model_error)
+        # The model's error is known only in the season, light and warmth that it has seen.
+        if not _SAME_SEASON_DAYS < age_days < FIRST_SEASON_DAYS:
+            least = max(_LEAST_ALARM_LOSS, _ERRORS_TO_ALARM * model_error)
+            limit -= max(limit - least, 0.0) * (1 - beyond)
+        limit += _BEYOND_MARGIN * beyond + _AGEING_PER_DAY * age_days
         step = max(_STEP, _STEP_SIGMAS * self.scatter, 0.8 * model_error)
         if self.latched:
             stepped = average - self.usual > step / 2 and average > _LEAST_STEP_LOSS

@@ -6,7 +6,7 @@ from ivwatch.model.ageing import SERIES, History, month_of
 from ivwatch.model.day import LEAST_IRRADIANCE, Day
 from ivwatch.model.formula import TERMS, Formula
 from ivwatch.model.learning import Learning
-from ivwatch.model.loss import LossMonitor
+from ivwatch.model.loss import FIRST_SEASON_DAYS, LossMonitor
 from ivwatch.model.rating import Rating
 from ivwatch.model.screen import Screen
 from ivwatch.model.selection import sound_rows, what_is_missing
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from ivwatch.model.sample import Sample
 
 LEARNING, ROUGH, READY = "learning", "rough", "ready"
+MAY_BE_SEASON = "it may be the season, as a whole year has not been seen"
 
+_SAID_SEASON = const(0.01)
 _GOOD_R2 = const(0.95)
 _GOOD_ERROR = const(0.06)
 _GOOD_SAMPLES = const(24)
@@ -81,6 +83,13 @@ class PowerModel:
         """An outage counts at once; the rest, when the day ends."""
         return self.loss.alarm() or self.loss.is_outage(self.today)
 
+    def season_note(self) -> "str | None":
+        swing = self.history.swing()
+        if swing > _SAID_SEASON:
+            return f"a swing of {100 * swing:.1f} % with the season has been learned"
+        young = self.day - self.ready_day < FIRST_SEASON_DAYS
+        return MAY_BE_SEASON if young and self.loss.latched and not self.cause else None
+
     def add(self, sample: "Sample") -> None:
         irradiance, celsius, today = sample.irradiance, sample.temperature, self.today
         jumped = abs(irradiance - self._last_irradiance) > _LIGHT_JUMP * irradiance
@@ -111,7 +120,10 @@ class PowerModel:
         elif self.formula.watts:
             self._judge(today)
         self.day += days
+        swing = self.history.swing()
         self.history.advance(self.day, month_of(self.ready_day))
+        if self.history.swing() - swing > _SAID_SEASON:
+            self.loss.start_afresh()
         if self.learning and self.day - self.first_day >= learn_days:
             yield from self._fit(self.learning)
         return today
@@ -124,6 +136,7 @@ class PowerModel:
             "alarm": self.alarm(),
             "cause": self.cause,
             "sensor_fault": self.sensor_fault,
+            "season": self.season_note(),
             "loss_pct": 100 * self.loss.average(),
             "lost_kwh": self.loss.lost_wh / 1000,
             "coefficients_pct": {k: 100 * x for k, x in self.rating.coefficients().items()},
@@ -155,7 +168,7 @@ class PowerModel:
         return watts * (1 + milder * (celsius - formula.middle_celsius))
 
     def _season(self) -> float:
-        return self.history.seasons[month_of(self.day) % 12]
+        return self.history.season(self.day)
 
     def _judge(self, today: Day) -> None:
         loss, rough = self.loss, self.learning is not None

@@ -2,7 +2,7 @@
 
 import math
 
-from ivwatch.model.power import LEARNING, PowerModel
+from ivwatch.model.power import LEARNING, MAY_BE_SEASON, PowerModel
 from ivwatch.model.sample import SAMPLE_S, Averager, module_temperature
 from ivwatch_sim.target.slices import finish
 from ivwatch_sim.target.source import unpack
@@ -48,6 +48,7 @@ class FileModel:
             "lost_kwh": model.loss.lost_wh / 1000,
             "beyond_range_pct": 100 * day.beyond_wh / (day.expected_wh or 1),
             "sensor_fault": model.sensor_fault,
+            "may_be_season": judged and model.season_note() == MAY_BE_SEASON,
             "phase": phase,
         }
 

@@ -118,6 +118,26 @@ def test_a_pattern_that_returns_each_year_is_learned_as_season():
     assert first > 1.4 and abs(second) < 0.4 and not any(day["alarm"] for day in days)
 
 
+@pytest.mark.parametrize("fault", [0.0, 0.03])
+def test_a_season_of_5_percent_is_learned_and_said_and_hides_no_loss(fault):
+    table = pvlib_log(640)
+    day = np.arange(len(table)) / 96
+    table["power"] *= (1 + 0.025 * np.cos(2 * np.pi * day / 365)) * (1 - fault * (day >= 500))
+    run = run_model(table, 14)
+    first_year = [each for each in run.days[:396] if each["alarm"]]
+    assert len(first_year) > 100 and all(each["may_be_season"] for each in first_year)
+    assert run.status["season"].startswith(("a swing of 4.", "a swing of 5."))
+    alarms = [number for number, each in enumerate(run.days) if number >= 396 and each["alarm"]]
+    assert alarms == (list(range(alarms[0], 640)) if fault else [])
+    assert not fault or 500 <= alarms[0] < 505
+
+
+def test_a_fault_that_was_mended_is_not_learned_as_season():
+    table = pvlib_log(430)
+    table.loc[table.index[96 * 120 : 96 * 230], "power"] *= 0.95
+    assert run_model(table, 14).status["season"] is None
+
+
 @pytest.mark.parametrize("ageing", [0.0, 0.01])
 def test_the_ageing_rate_is_recovered_over_three_years(ageing):
     rate, sigma = run_model(pvlib_log(3 * 365, ageing), 14).status["ageing_pct"]["energy"]

@@ -1,13 +1,18 @@
 """ivwatch model"""
 
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ivwatch.store.settings import RANGES
+from ivwatch_sim.errors import InputError
 from ivwatch_tools.options.common import add_report, add_runtime
 from ivwatch_tools.options.reading import add_spelling, read_options
-from ivwatch_tools.options.values import whole
+from ivwatch_tools.options.values import real, whole
 from ivwatch_tools.power_model import ModelRun, run_model
 from ivwatch_tools.readers.log_headings import AIR, IRRADIANCE, MODULE, POWER, TIME
 from ivwatch_tools.readers.log_layout import LogOptions
@@ -27,6 +32,13 @@ def add_options(parser: ArgumentParser) -> None:
     )
     add_runtime(parser, "cpython")
     add_report(parser, None)
+    sky = parser.add_argument_group("to judge clear days without an irradiance sensor")
+    sky.add_argument("--latitude", type=real(-90, 90), metavar="DEGREES", help="north")
+    sky.add_argument("--longitude", type=real(-180, 180), metavar="DEGREES", help="east")
+    sky.add_argument("--tilt", type=real(0, 90), metavar="DEGREES")
+    sky.add_argument(
+        "--azimuth", type=real(0, 360), metavar="DEGREES", help="180 is south; default: the equator"
+    )
     group = parser.add_argument_group("where a file leaves something open")
     for name in ("time", "power", "irradiance", "temperature", "air"):
         group.add_argument(f"--{name}", metavar="HEADING", help=f"the {name} column")
@@ -38,8 +50,6 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from ivwatch_tools.readers.power_log import read_plants
-
     check_destination(arguments.report, [arguments.log])
     named = {name: getattr(arguments, name) for name in (TIME, POWER, IRRADIANCE, MODULE, AIR)}
     options = LogOptions(
@@ -50,14 +60,17 @@ def run(arguments: Namespace) -> int:
         arguments.plant_column,
     )
     notes: list[str] = []
-    plants = read_plants(arguments.log, read_options(arguments), options, notes)
+    plants, sensed = _read(arguments, options, notes)
     reports = _report_paths(arguments.report, len(plants))
     for report in reports:
         check_destination(report, [arguments.log])
     for note in notes:
         say(f"{arguments.log}: {note}")
     for (plant, log), report in zip(plants.items(), reports, strict=True):
-        result = run_model(log, arguments.learn_days, arguments.runtime)
+        if sensed:
+            result = run_model(log, arguments.learn_days, arguments.runtime)
+        else:
+            result = _without_sensors(log, [x for x in plants.values() if x is not log], arguments)
         for remark in _how_learning_went(result, arguments.learn_days):
             say(f"{plant}: " * bool(plant) + remark)
         if arguments.json:
@@ -69,6 +82,48 @@ def run(arguments: Namespace) -> int:
             write_model(report, result, f"{arguments.log}" + f", {plant}" * bool(plant))
             say(f"wrote {report}" + f" for {plant}" * bool(plant))
     return 0
+
+
+def _read(
+    arguments: Namespace, options: LogOptions, notes: list[str]
+) -> tuple[dict[str, Any], bool]:
+    """The plants, and whether sensors are to judge them."""
+    from ivwatch_tools.readers.power_log import read_plants
+
+    def read(needs_sensors: bool) -> dict[str, Any]:
+        wanted = replace(options, needs_sensors=needs_sensors)
+        return read_plants(arguments.log, read_options(arguments), wanted, notes)
+
+    given = [x is not None for x in (arguments.latitude, arguments.longitude, arguments.tilt)]
+    if any(given) or arguments.azimuth is not None:
+        if not all(given):
+            raise InputError("the clear sky needs all of --latitude, --longitude and --tilt")
+        return read(False), False
+    try:
+        return read(True), True
+    except InputError as error:
+        if not re.search("no (irradiance|temperature) column", str(error)):
+            raise
+        plants = {}
+        with suppress(InputError):
+            plants = read(False)
+        if len(plants) < 2:
+            hint = "or, if there is no sensor, give --latitude, --longitude and --tilt"
+            raise InputError(f"{error}; {hint}") from None
+    notes.append("no irradiance and temperature are found, so the plants judge each other")
+    return plants, False
+
+
+def _without_sensors(log: Any, others: list[Any], arguments: Namespace) -> ModelRun:
+    from ivwatch_tools.unsensed import clear_sky, peers
+    from ivwatch_tools.unsensed.watch import watch
+
+    days, latitude = arguments.learn_days, arguments.latitude
+    if latitude is None:
+        return watch(peers.against_peers(log, others, days), days, peers.WAY)
+    azimuth = 180.0 * (latitude >= 0) if arguments.azimuth is None else arguments.azimuth
+    plane = clear_sky.Plane(latitude, arguments.longitude, arguments.tilt, azimuth)
+    return watch(clear_sky.against_clear_sky(log, plane), days, clear_sky.WAY)
 
 
 def _report_paths(report: Path | None, plants: int) -> list[Path | None]:

@@ -7,6 +7,7 @@ from ivwatch.diagnosis.advice import ADVICE, describe, describe_counts
 from ivwatch.diagnosis.loss import PARTS
 from ivwatch.diagnosis.messages import cannot_judge, messages
 from ivwatch.diagnosis.verdict import UNDEFINED, YES
+from ivwatch.model.power import MAY_BE_SEASON
 from ivwatch_tools.device.client import Values
 
 # What stands in for the registers of a firmware that lacks the loss model.
@@ -100,6 +101,8 @@ def _alarm(
     mode = dark["mode"] if dark and dark["mode"] in ADVICE else None
     point = {"power_loss": "Cause", "sensor_fault": "Note", "faulty_start": "Seen"}.get(name)
     cause = raw[point] if point else mode if name == "damage" else None
+    if name == "power_loss" and raw["Note"] == MAY_BE_SEASON:
+        cause = cause or MAY_BE_SEASON
     size = _size(_SIZES.get(name, {}), raw)
     cost = _nearest_cost(name, raw, dark) if costs is None else costs[name]
     if cost and cost > 0:

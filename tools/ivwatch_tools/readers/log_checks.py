@@ -50,9 +50,12 @@ def only_the_possible(table: Any, notes: list[str]) -> Any:
         _blank(table, name, (table[name] < low) | (table[name] > high), notes)
     power, light = table[POWER], table[IRRADIANCE]
     # A value that may be real by day is a logger's mark if it also stands in the dark.
-    marks = [x for x in _SENTINELS if (np.isclose(power.abs(), x) & ~(light > _DARK)).any()]
+    dark = (power.shift().abs() < 1) if light.isna().all() else ~(light > _DARK)
+    marks = [x for x in _SENTINELS if (np.isclose(power.abs(), x) & dark).any()]
     impossible = power.abs().round(1).isin(marks)
     rating = (power / light)[(light > _BRIGHT) & ~impossible].quantile(0.75) * 1000
+    if light.isna().all():
+        rating = power[~impossible].quantile(0.99)
     beyond = (power > _MOST_OVER_RATING * rating) | (power < -_MOST_DRAWN * rating)
     # Power that follows the sun is real: the rating is then that of a plant that was mostly down.
     real = beyond & ~impossible & (power > 0)

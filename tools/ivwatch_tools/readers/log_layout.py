@@ -20,6 +20,7 @@ class LogOptions:
     date_order: str | None = None
     temperature_unit: str | None = None
     plant_heading: str | None = None
+    needs_sensors: bool = True
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,9 @@ def find_layout(sheet: Sheet, head: list[Row], log: LogOptions) -> LogLayout | s
         if quantity not in columns:
             return f"{where}: no column '{name}' {among}"
     for quantity, name in _REQUIRED.items():
-        if quantity not in columns:
+        if quantity not in columns and (log.needs_sensors or quantity != IRRADIANCE):
             return f"{where}: no {quantity} column '{name}' {among}; name it with --{quantity}"
-    if MODULE not in columns and AIR not in columns:
+    if log.needs_sensors and MODULE not in columns and AIR not in columns:
         return f"{where}: no temperature column 't' {among}; name it with --temperature or --air"
     (best, power), *others = _matches(titles, POWER, log)
     alike = [column for rank, column in others if rank == best >= log_headings.NUMBERED]

@@ -47,7 +47,7 @@ def read_plants(
             problems.append(layout)
             continue
         plants = _plants(sheet, head, layout, options, log, notes)
-        return _checked(plants, sheet.place, notes)
+        return _checked(plants, sheet.place, notes, log.needs_sensors)
     raise InputError(problems[0] if problems else f"{path}: it is empty")
 
 
@@ -78,7 +78,7 @@ def _plants(
     return plants
 
 
-def _checked(plants: dict[str, Any], place: str, notes: list[str]) -> dict[str, Any]:
+def _checked(plants: dict[str, Any], place: str, notes: list[str], sensed: bool) -> dict[str, Any]:
     """A plant with no usable rows does not stop the others."""
     usable, refused = {}, []
     for name, table in plants.items():
@@ -86,7 +86,7 @@ def _checked(plants: dict[str, Any], place: str, notes: list[str]) -> dict[str, 
         table = one_row_a_time(only_the_possible(without_stray_dates(table, said), said), said)
         notes += [f"{name}: " * bool(name) + note for note in said]
         try:
-            usable[name] = _with_durations(place + f": {name}" * bool(name), table)
+            usable[name] = _with_durations(place + f": {name}" * bool(name), table, sensed)
         except InputError as error:
             refused.append(error)
     if not usable:
@@ -139,14 +139,14 @@ def _read_rows(
     return table.reindex(columns=list(QUANTITIES)), powers, labels.by_heading()
 
 
-def _with_durations(place: str, table: Any) -> Any:
+def _with_durations(place: str, table: Any, sensed: bool) -> Any:
     gaps = pd.Series(np.diff(table.index.to_numpy(float), append=np.nan), index=table.index)
     # A row stands until the next, but not across a gap in the log.
     usual = gaps.rolling(15, center=True, min_periods=1).median()
     table.insert(0, "seconds", gaps.where(gaps < 1.5 * usual, usual))
-    table = table.dropna(subset=["seconds", POWER, IRRADIANCE])
+    table = table.dropna(subset=["seconds", POWER, *[IRRADIANCE] * sensed])
     if table.empty:
-        raise InputError(f"{place}: fewer than two rows hold power and irradiance")
+        raise InputError(f"{place}: fewer than two rows hold power" + " and irradiance" * sensed)
     if table["seconds"].median() > _LONGEST_ROW_S:
         raise InputError(f"{place}: rows are over 3 hours apart; the model needs finer ones")
     if table.index[-1] - table.index[0] > _MOST_YEARS * 366 * 86_400:

@@ -13,8 +13,11 @@ _ALARM = "#d55e00"
 
 
 def day_note(day: dict[str, Any]) -> str:
-    notes = ["ALARM"] * day["alarm"] + [day["sensor_fault"]] * bool(day["sensor_fault"])
-    return "; ".join(notes) or ("" if day["expected_wh"] else "too little light")
+    notes = ["ALARM"] * day["alarm"] + ["it may be the season"] * day["may_be_season"]
+    notes += [day["sensor_fault"]] * bool(day["sensor_fault"])
+    return "; ".join(notes) or (
+        "" if day["expected_wh"] else day.get("if_unjudged", "too little light")
+    )
 
 
 def headline(run: ModelRun) -> str:
@@ -24,7 +27,9 @@ def headline(run: ModelRun) -> str:
     alarms = sum(day["alarm"] for day in judged)
     if not alarms:
         seen = sum(bool(day["expected_wh"]) for day in judged)
-        why = "for want of light or of sound sensors"
+        why = "for want of " + (
+            "light to compare by" if "stand_in" in run.status else "light or of sound sensors"
+        )
         if not seen:
             return f"No day could be judged, {why}."
         if seen < len(judged):
@@ -39,7 +44,7 @@ def headline(run: ModelRun) -> str:
 
 def model_facts(status: dict[str, Any]) -> list[str]:
     if "terms" not in status:
-        return []
+        return [status["stand_in"]] if "stand_in" in status else []
     low, high = status["irradiance_range"]
     cold, hot = status["temperature_range"]
     facts = [
@@ -51,6 +56,8 @@ def model_facts(status: dict[str, Any]) -> list[str]:
     ]
     if status["missing"]:
         facts.append(f"It is rough, and finds only large losses. It needs {status['missing']}.")
+    if season := status["season"]:
+        facts.append(f"{season[0].upper()}{season[1:]}.")
     if ageing := status["ageing_pct"]["energy"]:
         facts.append(f"Ageing: {ageing[0]:+.2f} % a year, give or take {ageing[1]:.2f}.")
     return facts
@@ -79,6 +86,7 @@ def write_model(path: Path, run: ModelRun, source: str) -> None:
         "model.html",
         headline=headline(run),
         source=source,
+        sensed="stand_in" not in run.status,
         facts=model_facts(run.status),
         episodes=episodes(run),
         pictures=_pictures(days) if days else None,

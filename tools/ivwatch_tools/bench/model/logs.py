@@ -46,6 +46,7 @@ def rtc_from(start_day: int) -> dict[str, Any]:
         "false_alarms": sum(day["alarm"] for day in sound),
         "sensor_faults": sum(bool(day["sensor_fault"]) for day in sound),
         "days_to_alarm": [_days_to_alarm(log, onset, 0.03, 30) for onset in onsets],
+        "days_to_alarm_2_pct": [_days_to_alarm(log, onset, 0.02, 30) for onset in onsets],
         "outage_same_day": all(_days_to_alarm(log, onset, 1.0, 1) == 1 for onset in onsets),
     }
 

@@ -55,6 +55,21 @@ def pvlib_log(days: int, ageing: float = 0.0, seed: int = 0) -> Any:
     return pd.DataFrame(columns, index=start + seconds).reindex(columns=["seconds", *QUANTITIES])
 
 
+def ageing_by_rdtools(log: Any) -> tuple[float, float]:
+    """Its year-on-year rate in %, and half of its 68 % interval. It is installed separately."""
+    from rdtools import aggregation, degradation, normalization
+
+    log = log.set_axis(pd.to_datetime(log.index, unit="s")).asfreq(f"{_PERIOD_S}s")
+    array = {"power_dc_rated": 3000.0, "gamma_pdc": -0.004, "temperature_cell": log[MODULE]}
+    shares, sunlight = normalization.normalize_with_pvwatts(
+        normalization.energy_from_power(log[POWER]), array | {"poa_global": log[IRRADIANCE]}
+    )
+    fair = (log[IRRADIANCE] > 200).reindex(shares.index)
+    daily = aggregation.aggregation_insol(shares[fair], sunlight[fair])
+    rate, interval, _ = degradation.degradation_year_on_year(daily)
+    return float(rate), float(np.ptp(interval) / 2)
+
+
 def thesis_case(name: str, **settings: object) -> dict[str, Any]:
     """The whole firmware's alarm, if it rises on the fault's first three days and not before."""
     fields = load(SHIPPED / "thesis-string.toml").model_dump() | {

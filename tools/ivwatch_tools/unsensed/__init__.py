@@ -1,0 +1,1 @@
+"""Stands in for the power model where a log has no irradiance sensor."""
