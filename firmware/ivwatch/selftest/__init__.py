@@ -29,6 +29,7 @@ _SWEEPS_A_DAY = const(54)
 _SWEEP_GAP_MS = const(600_000)
 _PERIOD_MS = const(100)
 _TICKS = const(1000)  # enough to hold several collections
+_MEDIAN_OF = const(101)  # a list of them all would not fit beside four inputs
 
 
 class SelfTest:
@@ -64,11 +65,11 @@ class SelfTest:
         yield from meter.weigh("watching")
 
         profiles = [each.control.profile for each in app.inputs]
-        ticks_us = self._time_tracking()
+        tick_us, mean_tick_us = self._time_tracking()
         yield None
         for profile in profiles:
             profile.rippled = True
-        rippled_us = self._time_tracking()
+        _, mean_rippled_us = self._time_tracking()
         for profile in profiles:
             profile.derive()
         self.results = {
@@ -76,9 +77,9 @@ class SelfTest:
             "float_bits": 32 if 1.0 + float("1e-10") == 1.0 else 64,
             "pointer_bits": 64 if sys.maxsize > 1 << 32 else 32,
             "tracked_watts": app.inputs[0].control.watts,
-            "tick_us": sorted(ticks_us)[_TICKS // 2],
-            "mean_tick_us": sum(ticks_us) // _TICKS,  # with the collections of its garbage
-            "mean_rippled_tick_us": sum(rippled_us) // _TICKS,
+            "tick_us": tick_us,
+            "mean_tick_us": mean_tick_us,  # with the collections of its garbage
+            "mean_rippled_tick_us": mean_rippled_us,
             "registers": registers,
             "cases": self._cases,
             "model_watts": app.inputs[0].model.expected_watts(800.0, CASE_CELSIUS),
@@ -107,14 +108,15 @@ class SelfTest:
         self.results["console_load_us"] = meter.longest_without_flash_us
         self.results["console_bytes"] = meter.heap.get("console", 0) - meter.heap.get("quiet", 0)
 
-    def _time_tracking(self) -> "list[int]":
-        """What all the calls of each control period take, for one input. A period that holds a
-        scan, or a slice of other work, is left out.
+    def _time_tracking(self) -> "tuple[int, int]":
+        """The median and the mean of what all the calls of a control period take, for one input.
+        A period that holds a scan, or a slice of other work, is left out.
         """
         controls = [each.control for each in self._app.inputs]
-        ticks_us: list[int] = []
+        first_us: list[int] = []
+        ticks = total_us = 0
         spent_us, mixed = 0, True  # the first period is not whole
-        while len(ticks_us) < _TICKS:
+        while ticks < _TICKS:
             self._step()
             spent_us += self._meter.last_us
             mixed = mixed or self._app.resting
@@ -122,9 +124,12 @@ class SelfTest:
                 mixed = mixed or bool(control.excursion)
             if controls[0].due_ms == _PERIOD_MS:
                 if not mixed:
-                    ticks_us.append(spent_us // len(controls))
+                    ticks += 1
+                    total_us += spent_us
+                    if ticks <= _MEDIAN_OF:
+                        first_us.append(spent_us // len(controls))
                 spent_us, mixed = 0, False
-        return ticks_us
+        return sorted(first_us)[_MEDIAN_OF // 2], total_us // (ticks * len(controls))
 
     def _day(self, warmer: float) -> "Iterator[None]":
         for sweep in range(_SWEEPS_A_DAY):
