@@ -114,9 +114,11 @@ def test_pysunspec2_sets_a_limit_on_micropython_and_sees_it_revert(serve, ivwatc
     controls.read()
     device.close()
     assert controls.WMaxLim_Ena.value == 0
-    _, limit, ac, *_ = ivwatch("status", *port).out.splitlines()
+    _, limit, *_ = ivwatch("status", *port).out.splitlines()
     assert limit.startswith("Power is limited to 600 W, by the setting fallback_limit_w")
-    assert re.match(r"AC: 5\d\d W, 230.0 / 230.0 / 230.0 V, .* 50.00 Hz", ac)
+    # The virtual meter reads one instant, which ripple moves by 5 % and a sweep by more.
+    ac_lines = (ivwatch("status", *port).out.splitlines()[2] for _ in range(20))
+    assert any(re.match(r"AC: 5\d\d W, 230.0 / 230.0 / 230.0 V, .* 50.00 Hz", x) for x in ac_lines)
 
 
 def test_the_mbpoll_commands_in_the_docs_read_and_write(serve, program):

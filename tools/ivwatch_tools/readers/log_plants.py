@@ -38,6 +38,8 @@ class Labels:
 
 def by_plant(table: Any, labels: dict[str, list[str]], named: bool, place: str) -> dict[str, Any]:
     """`labels` holds the columns that could name a row's plant; with `named`, the user's."""
+    if table.empty:
+        return {"": table}
     # Plants that give the same power do not disagree, but are several all the same.
     if not named and table.index.duplicated().mean() < _MOST_REPEATS and not _is_mixed(table):
         return {"": table}
