@@ -49,6 +49,13 @@ def test_a_logger_s_spellings_give_the_same_log(path, heading, row, scale):
     pd.testing.assert_frame_equal(read_power_log(write(path, heading, row, scale=scale)), LOG)
 
 
+@pytest.mark.parametrize("separator", [";", "\t", "|"])
+def test_a_decimal_comma_in_the_last_column_alone_is_no_separator(path, separator):
+    rows = [f"2025-05-01 00:{minute}0;0;0;11,{minute}" for minute in range(6)]
+    path.write_text("\n".join(["time;p;g;t", *rows]).replace(";", separator))
+    assert list(read_power_log(path)["temperature"]) == [11.0, 11.1, 11.2, 11.3, 11.4, 11.5]
+
+
 def test_gaps_repeats_and_disorder_change_only_what_they_must(path):
     heading, *rows = write(path).read_text().splitlines()
     rows[140] = rows[140].split(",")[0] + ",,,"

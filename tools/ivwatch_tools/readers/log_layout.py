@@ -60,6 +60,10 @@ def find_layout(sheet: Sheet, head: list[Row], log: LogOptions) -> LogLayout | s
     return LogLayout(line + 1, titles, columns, [power, *alike])
 
 
+def is_heading_row(titles: list[str], log: LogOptions) -> bool:
+    return {TIME, POWER} <= _columns(titles, log).keys()
+
+
 def _matches(titles: list[str], quantity: str, log: LogOptions) -> list[tuple[int, Column]]:
     """Each heading that names the quantity, with its rank; the best first."""
     named = log.headings.get(quantity)

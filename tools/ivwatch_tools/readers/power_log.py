@@ -1,5 +1,6 @@
 """A logger's file of power, irradiance and temperature over time."""
 
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,13 @@ from ivwatch_tools.readers import dates
 from ivwatch_tools.readers.layout import HEAD_ROWS
 from ivwatch_tools.readers.log_checks import in_our_units, only_the_possible, without_stray_dates
 from ivwatch_tools.readers.log_headings import AIR, DATE, IRRADIANCE, MODULE, POWER, TIME
-from ivwatch_tools.readers.log_layout import QUANTITIES, LogLayout, LogOptions, find_layout
+from ivwatch_tools.readers.log_layout import (
+    QUANTITIES,
+    LogLayout,
+    LogOptions,
+    find_layout,
+    is_heading_row,
+)
 from ivwatch_tools.readers.log_plants import MOST_PLANTS, Labels, by_plant, one_row_a_time
 from ivwatch_tools.readers.numbers import NotANumber, number
 from ivwatch_tools.readers.record import ReadOptions, Row, Sheet
@@ -40,6 +47,7 @@ def read_plants(
     in order. A file's only plant has no name. Rows without power or irradiance are gaps.
     """
     problems = []
+    options = replace(options, is_heading_row=lambda titles: is_heading_row(titles, log))
     for sheet in sheets_of(path, options):
         head = list(islice(sheet.rows(), HEAD_ROWS))
         layout = find_layout(sheet, head, log)
