@@ -85,6 +85,7 @@ def test_an_ambiguous_date_is_named_and_never_guessed(ivwatch, path):
         ("time,p,g\n2025-01-01 12:00,1,2", "no temperature column"),
         ("time,p,g,t\n2025-01-01 12:00,1,2,3\n2025-13-01 12:00,1,2,3", "line 3: '2025-13-01"),
         ("time,p,g,t\n2025-01-01 12:00,1,high,3", "line 2: 'high' is not a number"),
+        ("time,p,g,t\n2025-01-01 12:00,1,2,\n2025-01-01 12:10,1,2,", "no row holds a module or"),
         ("time,p,g,t\n2025-01-01,1,2,3\n2025-01-02,1,2,3", "over 3 hours apart"),
     ],
 )

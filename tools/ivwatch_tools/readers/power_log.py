@@ -155,6 +155,8 @@ def _with_durations(place: str, table: Any, sensed: bool) -> Any:
     table = table.dropna(subset=["seconds", POWER, *[IRRADIANCE] * sensed])
     if table.empty:
         raise InputError(f"{place}: fewer than two rows hold power" + " and irradiance" * sensed)
+    if sensed and table.filter([MODULE, AIR]).isna().all(axis=None):
+        raise InputError(f"{place}: no row holds a module or air temperature")
     if table["seconds"].median() > _LONGEST_ROW_S:
         raise InputError(f"{place}: rows are over 3 hours apart; the model needs finer ones")
     if table.index[-1] - table.index[0] > _MOST_YEARS * 366 * 86_400:
