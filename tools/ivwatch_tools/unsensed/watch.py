@@ -55,8 +55,8 @@ def watch(energies: Energies, learn_days: int, way: Way) -> ModelRun:
         "alarm": alarm,
         "lost_kwh": lost_wh / 1000,
         "stand_in": f"With no irradiance sensor, each day is held against {way.against}. That "
-        f"finds a sudden loss of over {100 * way.step:.0f} %, and a slow one of over "
-        f"{100 * way.lasting:.0f} %.",
+        f"finds a sudden loss of over {100 * way.step:g} %, and a slow one of over "
+        f"{100 * way.lasting:g} %.",
     }
     return ModelRun(days, status)
 
